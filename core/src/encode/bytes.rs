@@ -1,0 +1,86 @@
+//! A byte buffer with slack after its end, so that pieces can be copied at a fixed width.
+
+/// The bytes past the end that can always be read, and that a writer may scribble on.
+pub(super) const SLACK: usize = 128;
+
+/// Up to eight bytes in a register.
+#[derive(Clone, Copy)]
+pub(super) struct Mark {
+    pub(super) bits: u64,
+    pub(super) len: usize,
+}
+
+impl Mark {
+    pub(super) const NONE: Self = Self { bits: 0, len: 0 };
+
+    pub(super) fn new(text: &str) -> Self {
+        Self { bits: text.bytes().rev().fold(0, |bits, byte| bits << 8 | u64::from(byte)), len: text.len() }
+    }
+}
+
+/// The storage is all initialised, once, and is reused from slice to slice.
+#[derive(Default)]
+pub(crate) struct Bytes {
+    storage: Vec<u8>,
+    pub(super) len: usize,
+}
+
+impl Bytes {
+    #[inline(always)]
+    pub(crate) fn len(&self) -> usize {
+        self.len
+    }
+
+    pub(crate) fn capacity(&self) -> usize {
+        self.storage.len()
+    }
+
+    pub(crate) fn clear(&mut self) {
+        self.len = 0;
+    }
+
+    pub(crate) fn as_slice(&self) -> &[u8] {
+        &self.storage[..self.len]
+    }
+
+    /// The contents and what follows them.
+    #[inline(always)]
+    pub(super) fn padded(&self) -> &[u8] {
+        &self.storage
+    }
+
+    /// The space after the end: at least `bytes` and the slack.
+    #[inline(always)]
+    pub(super) fn spare(&mut self, bytes: usize) -> &mut [u8] {
+        if self.len + bytes + SLACK > self.storage.len() {
+            self.grow(bytes);
+        }
+        &mut self.storage[self.len..]
+    }
+
+    #[cold]
+    fn grow(&mut self, bytes: usize) {
+        // Capacity doubles, but only what is about to be used is touched.
+        let needed = self.len + bytes + SLACK;
+        self.storage.resize(needed + needed.min(16 << 10), 0);
+    }
+
+    #[inline(always)]
+    pub(super) fn push_mark(&mut self, mark: Mark) {
+        self.spare(8)[..8].copy_from_slice(&mark.bits.to_le_bytes());
+        self.len += mark.len;
+    }
+}
+
+/// Copies the first `len` bytes of `source`, and scribbles after them.
+/// A `WIDTH` of 0 stands for any length; otherwise `len` is at most `WIDTH`.
+#[inline(always)]
+pub(super) fn copy<const WIDTH: usize>(target: &mut [u8], source: &[u8], len: usize) {
+    if WIDTH == 0 {
+        for at in (0..len).step_by(32) {
+            target[at..at + 32].copy_from_slice(&source[at..at + 32]);
+        }
+    } else {
+        target[..WIDTH].copy_from_slice(&source[..WIDTH]);
+    }
+}

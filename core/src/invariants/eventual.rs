@@ -1,0 +1,72 @@
+//! The least and greatest length of large elements, where they are quasilinear.
+//!
+//! Take `m` to be the least generator. A factorization of length `l` has `n = l m + D`, where `D` adds
+//! up `g - m` over its parts. So the longest has the least `D` in the class of `n` modulo `m`. That
+//! takes fewer than `m` other parts, since among any `m` some add up to 0 modulo `m`; so it fits
+//! under every `n` from `m` times the greatest generator on. The shortest is the mirror image.
+
+use rug::Integer;
+
+use crate::count::cost::Cost;
+use crate::{Invariant, Problem, Result, Settings, Value, residues};
+
+/// One end of the set of lengths, for coprime generators.
+pub(super) struct Eventual {
+    modulus: Integer,
+    longest: bool,
+    /// The least `D` in each class.
+    least: Vec<u64>,
+    /// `|g - modulus|` for each generator.
+    gaps: Vec<Integer>,
+}
+
+fn modulus(generators: &[Integer], longest: bool) -> Integer {
+    if longest { generators.iter().min() } else { generators.iter().max() }.cloned().unwrap_or_default()
+}
+
+impl Eventual {
+    /// The cost for the elements from `first` on, which is infinite if the method may fail there.
+    pub(super) fn cost(generators: &[Integer], first: &Integer, longest: bool) -> Cost {
+        let own = modulus(generators, longest);
+        let threshold = modulus(generators, false) * &own;
+        if *first < threshold || threshold.significant_bits() > 63 {
+            return Cost::NEVER;
+        }
+        Cost { time: own.to_f64() * generators.len() as f64 * 4.0, bytes: own.to_f64() * 8.0 }
+    }
+
+    pub(super) fn new(generators: &[Integer], longest: bool) -> Self {
+        let modulus = modulus(generators, longest);
+        let gaps: Vec<Integer> = generators.iter().map(|g| Integer::from(g - &modulus).abs()).collect();
+        let mut least = residues::start(modulus.to_usize_wrapping());
+        for (g, gap) in generators.iter().zip(&gaps) {
+            residues::relax(&mut least, Integer::from(g % &modulus).to_usize_wrapping(), gap.to_u64_wrapping());
+        }
+        Self { modulus, longest, least, gaps }
+    }
+
+    fn defect(&self, n: &Integer) -> u64 {
+        self.least[Integer::from(n % &self.modulus).to_usize_wrapping()]
+    }
+
+    pub(super) fn length(&self, n: &Integer) -> Integer {
+        let defect = self.defect(n);
+        (if self.longest { Integer::from(n - defect) } else { Integer::from(n + defect) }) / &self.modulus
+    }
+
+    /// How many factorizations have that length: the ways to make `D` of the gaps, times the ways
+    /// to share the other parts among the copies of the modulus.
+    pub(super) fn count(&self, n: &Integer, settings: &Settings) -> Result<Integer> {
+        let positive: Vec<Integer> = self.gaps.iter().filter(|gap| **gap > 0).cloned().collect();
+        let spare = (self.gaps.len() - positive.len() - 1) as u32;
+        let share = |used: &Integer| (self.length(n) - used + spare).binomial(spare);
+        let Ok(gaps) = Problem::new(self.defect(n), positive) else { return Ok(share(&Integer::new())) };
+        if spare == 0 {
+            return gaps.count_with(settings);
+        }
+        let Value::Pairs(lengths) = gaps.invariant_with(Invariant::LengthDistribution, settings)? else {
+            return Ok(Integer::new());
+        };
+        Ok(lengths.iter().map(|(used, ways)| share(used) * ways).sum())
+    }
+}

@@ -1,0 +1,163 @@
+//! Evaluating a predicate over a block, one column operation at a time.
+
+use rug::Integer;
+
+use super::{Node, Operator, Predicate, Variable};
+use crate::block::Block;
+use crate::exact::Exact;
+use crate::simd::vectorised;
+use crate::word::Word;
+
+/// A predicate's evaluator, in the narrowest type that cannot wrap.
+pub(crate) enum Filter<'a> {
+    Bits32(Machine<'a, i32>),
+    Bits64(Machine<'a, i64>),
+    Bits128(Machine<'a, i128>),
+    Big(Machine<'a, Integer>),
+}
+
+impl<'a> Filter<'a> {
+    /// `bits` is from [`Predicate::bits`].
+    pub(crate) fn new(predicate: &'a Predicate, bits: u32) -> Self {
+        match bits {
+            0..32 => Self::Bits32(Machine::new(predicate, 1024)),
+            32..64 => Self::Bits64(Machine::new(predicate, 512)),
+            64..128 => Self::Bits128(Machine::new(predicate, 256)),
+            _ => Self::Big(Machine::new(predicate, (8192 / bits as usize).max(1))),
+        }
+    }
+
+    /// Sets one flag for each row of `block`.
+    pub(crate) fn test<T: Word>(&mut self, block: &Block<T>, flags: &mut Vec<bool>) {
+        flags.clear();
+        match self {
+            Self::Bits32(machine) => vectorised(
+                #[inline(always)]
+                || machine.test(block, flags),
+            ),
+            Self::Bits64(machine) => vectorised(
+                #[inline(always)]
+                || machine.test(block, flags),
+            ),
+            Self::Bits128(machine) => machine.test(block, flags),
+            Self::Big(machine) => machine.test(block, flags),
+        }
+    }
+}
+
+/// A stack machine whose values are columns.
+pub(crate) struct Machine<'a, E> {
+    /// Each node with its constant, or 0.
+    program: Vec<(&'a Node, E)>,
+    stack: Vec<Vec<E>>,
+    rows: usize,
+}
+
+#[inline(always)]
+fn pairwise<E, F>(left: &mut [E], right: &[F], mut change: impl FnMut(&mut E, &F)) {
+    for (x, y) in left.iter_mut().zip(right) {
+        change(x, y);
+    }
+}
+
+fn height_after(node: &Node, height: usize) -> usize {
+    match node {
+        Node::Constant(_) | Node::Variable(_) => height + 1,
+        Node::Binary(_) => height - 1,
+        _ => height,
+    }
+}
+
+impl<'a, E: Exact> Machine<'a, E> {
+    fn new(predicate: &'a Predicate, rows: usize) -> Self {
+        let (mut height, mut tallest) = (0, 0);
+        let mut program = Vec::new();
+        for node in &predicate.nodes {
+            height = height_after(node, height);
+            tallest = tallest.max(height);
+            program.push(match node {
+                Node::Constant(value) | Node::Divide(value) | Node::Modulo(value) => (node, E::of_integer(value)),
+                _ => (node, E::default()),
+            });
+        }
+        // One more column is scratch space.
+        Self { program, stack: vec![vec![E::default(); rows]; tallest + 1], rows }
+    }
+
+    #[inline(always)]
+    fn test<T: Word>(&mut self, block: &Block<T>, flags: &mut Vec<bool>) {
+        for start in (0..block.len()).step_by(self.rows) {
+            let rows = self.rows.min(block.len() - start);
+            let mut height = 0;
+            for (node, constant) in &self.program {
+                height = height_after(node, height);
+                let (below, above) = self.stack.split_at_mut(height);
+                let (top, next) = (&mut below[height - 1][..rows], &mut above[0][..rows]);
+                match node {
+                    Node::Constant(_) => top.iter_mut().for_each(|x| x.clone_from(constant)),
+                    Node::Variable(variable) => load(*variable, block, start, top, next),
+                    Node::Binary(operator) => binary(*operator, top, next),
+                    Node::Divide(_) => top.iter_mut().for_each(|x| x.floor_div(constant)),
+                    Node::Modulo(_) => top.iter_mut().for_each(|x| x.floor_rem(constant)),
+                    Node::Power(exponent) => power(*exponent, top, next),
+                    Node::Not => top.iter_mut().for_each(|x| x.set_flag(!x.is_set())),
+                }
+            }
+            let from = flags.len();
+            flags.resize(from + rows, false);
+            pairwise(&mut flags[from..], &self.stack[0], |flag, value| *flag = value.is_set());
+        }
+    }
+}
+
+#[inline(always)]
+fn load<E: Exact, T: Word>(variable: Variable, block: &Block<T>, start: usize, top: &mut [E], scratch: &mut [E]) {
+    if let Variable::Coefficient(index) = variable {
+        return pairwise(top, &block.column(index)[start..], E::load);
+    }
+    for index in 0..block.columns.len() {
+        let target = if index == 0 { &mut *top } else { &mut *scratch };
+        pairwise(target, &block.column(index)[start..], E::load);
+        if variable == Variable::Support {
+            target.iter_mut().for_each(|x| x.set_flag(x.is_set()));
+        }
+        match variable {
+            _ if index == 0 => {}
+            Variable::Max => pairwise(top, scratch, |x, y| x.keep_if(*x >= *y, y)),
+            Variable::Min => pairwise(top, scratch, |x, y| x.keep_if(*x <= *y, y)),
+            _ => pairwise(top, scratch, |x, y| *x += y),
+        }
+    }
+}
+
+#[inline(always)]
+fn binary<E: Exact>(operator: Operator, left: &mut [E], right: &[E]) {
+    match operator {
+        Operator::Add => pairwise(left, right, |x, y| *x += y),
+        Operator::Subtract => pairwise(left, right, |x, y| *x -= y),
+        Operator::Multiply | Operator::And => pairwise(left, right, |x, y| *x *= y),
+        Operator::Equal => pairwise(left, right, |x, y| x.set_flag(*x == *y)),
+        Operator::Unequal => pairwise(left, right, |x, y| x.set_flag(*x != *y)),
+        Operator::Less => pairwise(left, right, |x, y| x.set_flag(*x < *y)),
+        Operator::AtMost => pairwise(left, right, |x, y| x.set_flag(*x <= *y)),
+        Operator::Greater => pairwise(left, right, |x, y| x.set_flag(*x > *y)),
+        Operator::AtLeast => pairwise(left, right, |x, y| x.set_flag(*x >= *y)),
+        Operator::Or => pairwise(left, right, |x, y| x.set_flag(x.is_set() | y.is_set())),
+    }
+}
+
+/// Square and multiply. No square is formed that the result does not need, so none exceeds it.
+#[inline(always)]
+fn power<E: Exact>(mut exponent: u32, values: &mut [E], squares: &mut [E]) {
+    pairwise(squares, values, E::clone_from);
+    values.iter_mut().for_each(|x| x.set_flag(true));
+    while exponent > 0 {
+        if exponent % 2 == 1 {
+            pairwise(values, squares, |x, y| *x *= y);
+        }
+        exponent /= 2;
+        if exponent > 0 {
+            squares.iter_mut().for_each(E::square);
+        }
+    }
+}

@@ -1,0 +1,97 @@
+//! The question: an element and its generators.
+
+use rug::Integer;
+
+use crate::{Error, Result};
+
+/// The default budget for tables and buffers, in bytes.
+pub const DEFAULT_MEMORY: usize = 256 << 20;
+
+/// An element `n` and generators `g1..gd`, which define the set Z(n) of all `a >= 0` with `a·g = n`.
+///
+/// The generators keep their order. They may be unsorted, repeated, not minimal or not coprime.
+///
+/// ```
+/// # use factorset_core::Problem;
+/// let problem = Problem::new(60, [6, 9, 20])?;
+/// assert_eq!(problem.dimension(), 3);
+/// assert!(Problem::new(60, [6, 0]).is_err());
+/// # Ok::<(), factorset_core::Error>(())
+/// ```
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Problem {
+    element: Integer,
+    generators: Vec<Integer>,
+}
+
+impl Problem {
+    /// Checks that the element is not negative and that there are generators, all positive.
+    pub fn new<G: Into<Integer>>(element: impl Into<Integer>, generators: impl IntoIterator<Item = G>) -> Result<Self> {
+        let element = element.into();
+        let generators: Vec<Integer> = generators.into_iter().map(Into::into).collect();
+        if element < 0 {
+            return Err(Error::Invalid(format!("the element {element} is negative; it must be 0 or more")));
+        }
+        if generators.is_empty() {
+            return Err(Error::Invalid("no generators were given; give at least one, as in 6 9 20".to_owned()));
+        }
+        if let Some(index) = generators.iter().position(|g| *g <= 0) {
+            let value = &generators[index];
+            let cause = if *value == 0 { "a zero generator would make the set infinite" } else { "it is negative" };
+            let place = index + 1;
+            return Err(Error::Invalid(format!("generator {place} is {value}: {cause}; generators must be positive")));
+        }
+        Ok(Self { element, generators })
+    }
+
+    /// The element `n`.
+    pub fn element(&self) -> &Integer {
+        &self.element
+    }
+
+    /// The generators, in the order given.
+    pub fn generators(&self) -> &[Integer] {
+        &self.generators
+    }
+
+    /// The number of generators.
+    pub fn dimension(&self) -> usize {
+        self.generators.len()
+    }
+
+    /// A bound on every coefficient and every length: `n` over the least generator.
+    pub fn coefficient_bound(&self) -> Integer {
+        self.generators.iter().min().map_or_else(Integer::new, |least| Integer::from(&self.element / least))
+    }
+
+    /// The same generators with an element that is known not to be negative.
+    pub(crate) fn with_element(&self, element: Integer) -> Self {
+        debug_assert!(element >= 0);
+        Self { element, generators: self.generators.clone() }
+    }
+
+    /// Moves on to the next element and returns the one before.
+    pub(crate) fn advance(&mut self) -> Integer {
+        let next = Integer::from(&self.element + 1u32);
+        std::mem::replace(&mut self.element, next)
+    }
+
+    /// The problem with the gcd divided out, which has the same rows.
+    /// `None` when the gcd does not divide the element, so that there are none.
+    pub(crate) fn reduced(&self) -> Option<Self> {
+        let divisor = gcd(&self.generators);
+        self.element.is_divisible(&divisor).then(|| Self {
+            element: Integer::from(&self.element / &divisor),
+            generators: self.generators.iter().map(|g| Integer::from(g / &divisor)).collect(),
+        })
+    }
+
+    /// The number of bits in the largest of the element and the generators.
+    pub(crate) fn bits(&self) -> u32 {
+        self.generators.iter().fold(self.element.significant_bits(), |bits, g| bits.max(g.significant_bits()))
+    }
+}
+
+pub(crate) fn gcd(values: &[Integer]) -> Integer {
+    values.iter().fold(Integer::new(), |divisor, value| divisor.gcd(value))
+}

@@ -1,0 +1,193 @@
+//! Who works on a job, and from when.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::thread::{self, Scope};
+use std::time::{Duration, Instant};
+
+use super::cpu::{Plan, Portion};
+use super::pool::{Cutter, Pool};
+use super::remote::{DeviceWorker, self_check};
+use super::{Aim, Job, Part, Sink};
+use crate::device::{Device, Failure, Task};
+use crate::tuned::table_cost;
+use crate::word::Word;
+use crate::{Backend, Notice, Precision, Settings, Slice};
+
+/// `Backend::Auto` looks for devices when a job has run this long and has several times as much left.
+const PATIENCE: Duration = Duration::from_secs(1);
+const WORTH_A_DEVICE: Duration = Duration::from_secs(4);
+
+/// The names of those who joined a job, by the index that their parts carry, and whether each is a device.
+pub(crate) type Roster = Vec<(String, bool)>;
+
+/// Runs `job` on `slice`, with CPU threads computing in `T`, which is `precision`.
+pub(crate) fn run<T: Word>(
+    job: &Job,
+    mut slice: Slice,
+    precision: Precision,
+    settings: &Settings,
+    sink: &mut Sink,
+) -> Roster {
+    let crew = Crew { job, precision, settings, roster: Mutex::default(), task: OnceLock::new() };
+    let (devices, cpu_too) = match &settings.backend {
+        Backend::Devices(devices) => (&devices[..], false),
+        Backend::Hybrid(devices) => (&devices[..], true),
+        _ => (&[][..], true),
+    };
+    let cpu = cpu_too.then(|| crew.enrol("cpu".to_owned(), false));
+    let teams = crew.teams(devices);
+    if let (Some(cpu), true) = (cpu, teams.is_empty()) {
+        let Some(left) = head_start::<T>(job, slice, settings.memory, cpu, sink) else { return crew.roll_call() };
+        slice = left;
+    }
+
+    let threads = settings.threads.unwrap_or_else(|| thread::available_parallelism().map_or(1, usize::from)).max(1);
+    let portion = Portion::full(settings.memory / 32 / threads);
+    let window = if teams.is_empty() { (threads * 6 * portion.bytes).max(4 << 20) } else { usize::MAX };
+    let plan = Plan::<T>::new(job, settings.memory / if teams.is_empty() { 4 } else { 8 } * 3);
+    let pool = Pool::new(slice.clone(), &plan, window.min(settings.memory / 8), sink);
+    let never = AtomicBool::new(false);
+    let cpu_work = |maker| {
+        // CPU workers do not fail.
+        let _ = pool.work(&mut *plan.worker(portion), maker, &never);
+    };
+    let all_threads = |maker| {
+        thread::scope(|scope| {
+            // If the system refuses more threads, those that started do all the work.
+            (1..threads).take_while(|_| thread::Builder::new().spawn_scoped(scope, || cpu_work(maker)).is_ok()).count();
+            cpu_work(maker);
+        });
+    };
+    thread::scope(|scope| {
+        teams.into_iter().for_each(|team| crew.dispatch(team, &pool, scope));
+        if let (Backend::Auto(find), Aim::Count | Aim::First | Aim::Lengths) = (&settings.backend, job.aim) {
+            let (crew, pool, plan, slice) = (&crew, &pool, &plan, &slice);
+            let _ = thread::Builder::new().spawn_scoped(scope, move || {
+                if crew.suits_a_device() && proves_long(pool, plan, slice) {
+                    crew.teams(&find()).into_iter().for_each(|team| crew.dispatch(team, pool, scope));
+                }
+            });
+        }
+        cpu.map(all_threads);
+    });
+    if !pool.is_stopped() || crew.roster.lock().is_ok_and(|roster| roster.is_empty()) {
+        all_threads(crew.enrol("cpu".to_owned(), false));
+    }
+    crew.roll_call()
+}
+
+/// Works with no tables and no threads for about as long as the tables would take to build, so that
+/// small jobs need neither and first rows come at once. Returns what is left, if anything is wanted.
+fn head_start<T: Word>(job: &Job, mut slice: Slice, memory: usize, maker: usize, sink: &mut Sink) -> Option<Slice> {
+    let plan = Plan::<T>::new(job, 0);
+    let mut worker = plan.worker(Portion::SMALL);
+    let mut stints = None;
+    while !slice.is_empty() {
+        let mut part = Part::default();
+        let rest = worker.run(&slice, &mut part, &AtomicBool::new(false)).ok()?.rest;
+        slice.start = rest.unwrap_or_else(|| slice.end.clone());
+        if sink(&mut part, &slice.start, maker).is_break() || slice.is_empty() {
+            break;
+        }
+        let stints = stints.get_or_insert_with(|| table_cost(job.problem, memory / 4) / (8 * Portion::SMALL.steps));
+        let Some(fewer) = stints.checked_sub(1) else { return Some(slice) };
+        *stints = fewer;
+    }
+    None
+}
+
+/// Watches the pool until it stops, or until the time that it has left would pay for starting a device.
+fn proves_long(pool: &Pool, cutter: &dyn Cutter, whole: &Slice) -> bool {
+    let started = Instant::now();
+    let work = |slice: &Slice| cutter.cut(slice, f64::MAX, false).1;
+    while let Some(left) = pool.left_after(PATIENCE) {
+        let done = work(&Slice { start: whole.start.clone(), end: left.start.clone() });
+        if work(&left) * started.elapsed().as_secs_f64() >= done * WORTH_A_DEVICE.as_secs_f64() {
+            return true;
+        }
+    }
+    false
+}
+
+/// The queues of one device, checked and ready.
+struct Team<'a> {
+    name: String,
+    workers: Vec<DeviceWorker<'a>>,
+}
+
+struct Crew<'a> {
+    job: &'a Job<'a>,
+    precision: Precision,
+    settings: &'a Settings,
+    roster: Mutex<Roster>,
+    task: OnceLock<Result<Task, String>>,
+}
+
+impl Crew<'_> {
+    fn enrol(&self, name: String, device: bool) -> usize {
+        let mut roster = self.roster.lock().unwrap_or_else(PoisonError::into_inner);
+        roster.push((name, device));
+        roster.len() - 1
+    }
+
+    fn roll_call(&self) -> Roster {
+        self.roster.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    /// A plain count takes whole runs and tails at a step on the CPU, which no device can match.
+    fn suits_a_device(&self) -> bool {
+        let per_row = self.job.predicate.is_some() || matches!(self.job.aim, Aim::Lengths);
+        per_row && Task::refusal(self.job, self.precision).is_none()
+    }
+
+    fn warn(&self, name: &str, cause: &str) {
+        let text = format!("{name} failed: {cause}. Its work goes back to the pool, and the result is not affected");
+        (self.settings.notify)(Notice::Warning(text));
+    }
+
+    fn teams(&self, devices: &[Arc<dyn Device>]) -> Vec<Team<'_>> {
+        if devices.is_empty() {
+            return Vec::new();
+        }
+        let memory = self.settings.memory / 2;
+        let task = match self
+            .task
+            .get_or_init(|| Task::new(self.job, self.precision, memory / 4, memory / 4 * 3 / devices.len()))
+        {
+            Ok(task) => task,
+            Err(reason) => {
+                self.settings.note(format!("{reason}; running on the CPU"));
+                return Vec::new();
+            }
+        };
+        let ready = |device: &Arc<dyn Device>| {
+            let mut workers: Vec<_> =
+                device.queues(task)?.into_iter().map(|queue| DeviceWorker::new(self.job, task, queue)).collect();
+            workers.first_mut().map_or(Ok(()), |worker| self_check(self.job, worker)).map_err(Failure::Broken)?;
+            Ok(Team { name: device.name(), workers })
+        };
+        let report = |device: &Arc<dyn Device>, failure| match failure {
+            Failure::Unsuited(reason) => self.settings.note(format!("{}: {reason}; running on the CPU", device.name())),
+            Failure::Broken(cause) => self.warn(&device.name(), &cause),
+        };
+        devices.iter().filter_map(|device| ready(device).map_err(|failure| report(device, failure)).ok()).collect()
+    }
+
+    /// Starts a thread for each queue. When one fails, the device's other queues retire too.
+    fn dispatch<'s>(&'s self, team: Team<'s>, pool: &'s Pool, scope: &'s Scope<'s, '_>) {
+        let maker = self.enrol(team.name.clone(), true);
+        let shared = Arc::new((team.name, AtomicBool::new(false), AtomicBool::new(false)));
+        for mut worker in team.workers {
+            let shared = Arc::clone(&shared);
+            let _ = thread::Builder::new().spawn_scoped(scope, move || {
+                let (name, retired, warned) = &*shared;
+                if let Err(cause) = pool.work(&mut worker, maker, retired)
+                    && !warned.swap(true, Ordering::Relaxed)
+                {
+                    self.warn(name, &cause);
+                }
+            });
+        }
+    }
+}

@@ -1,0 +1,199 @@
+//! The pool: it cuts slices off the front of what is left, and hands their results on in order.
+//!
+//! Every row is at all times in exactly one place: in a pending slice, with a worker, in a waiting
+//! part, or before the frontier. Whoever completes the part at the frontier delivers it, so there is
+//! no writer thread, and bytes usually leave from the cache of the core that made them.
+
+use std::collections::BTreeMap;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use super::{Part, Sink, Stint, Worker};
+use crate::encode::bytes::Bytes;
+use crate::{Position, Slice};
+
+pub(super) trait Cutter: Sync {
+    /// A position inside `slice` after about `work` rows of work, unless the slice holds no more
+    /// than that; and the work before it. With `insist`, the slice is known to be long.
+    fn cut(&self, slice: &Slice, work: f64, insist: bool) -> (Option<Position>, f64);
+}
+
+struct Pending {
+    end: Position,
+    /// A worker could not finish the slice that this is the rest of.
+    overran: bool,
+}
+
+struct Waiting {
+    end: Position,
+    part: Part,
+    maker: usize,
+}
+
+struct State {
+    pending: BTreeMap<Position, Pending>,
+    waiting: BTreeMap<Position, Waiting>,
+    /// The weight of the parts that are made and not yet delivered.
+    weight: usize,
+    frontier: Position,
+    delivering: bool,
+    sleepers: usize,
+    buffers: Vec<Bytes>,
+}
+
+pub(super) struct Pool<'a, 'b> {
+    state: Mutex<State>,
+    changed: Condvar,
+    /// Set when everything is delivered, the sink has had enough, or a worker panicked.
+    stop: AtomicBool,
+    sink: Mutex<&'a mut Sink<'b>>,
+    cutter: &'a dyn Cutter,
+    end: Position,
+    /// Once this much weight waits, only the slice at the frontier is handed out.
+    window: usize,
+}
+
+impl<'a, 'b> Pool<'a, 'b> {
+    pub(super) fn new(slice: Slice, cutter: &'a dyn Cutter, window: usize, sink: &'a mut Sink<'b>) -> Self {
+        let state = State {
+            pending: BTreeMap::from([(slice.start.clone(), Pending { end: slice.end.clone(), overran: false })]),
+            waiting: BTreeMap::new(),
+            weight: 0,
+            frontier: slice.start.clone(),
+            delivering: false,
+            sleepers: 0,
+            buffers: Vec::new(),
+        };
+        let stop = AtomicBool::new(slice.is_empty());
+        Self {
+            state: Mutex::new(state),
+            changed: Condvar::new(),
+            stop,
+            sink: Mutex::new(sink),
+            cutter,
+            end: slice.end,
+            window,
+        }
+    }
+
+    fn lock(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub(super) fn is_stopped(&self) -> bool {
+        self.stop.load(Ordering::Relaxed)
+    }
+
+    /// Waits for `time`, and returns what is undelivered then; `None` as soon as the pool stops.
+    pub(super) fn left_after(&self, time: Duration) -> Option<Slice> {
+        let waited = self.changed.wait_timeout_while(self.lock(), time, |_| !self.is_stopped());
+        let start = waited.unwrap_or_else(PoisonError::into_inner).0.frontier.clone();
+        (!self.is_stopped()).then(|| Slice { start, end: self.end.clone() })
+    }
+
+    /// Feeds `worker` until the pool stops or `retired` is set. When the worker fails, it sets that and its slice goes back.
+    pub(super) fn work(&self, worker: &mut dyn Worker, maker: usize, retired: &AtomicBool) -> Result<(), String> {
+        let _guard = StopOnPanic(self);
+        let mut appetite = worker.appetite();
+        while let Some((slice, sated, mut part)) = self.take(appetite, retired) {
+            match worker.run(&slice, &mut part, &self.stop) {
+                Ok(Stint { rest, load }) => {
+                    // The gauge knows proportions; only running tells what this worker can take.
+                    let factor = if rest.is_some() { 0.25 } else { (1.0 / load).clamp(0.25, 4.0) };
+                    if sated || factor < 1.0 {
+                        appetite = (appetite * factor).clamp(1.0, 1e290);
+                    }
+                    self.give(slice, rest, part, maker);
+                }
+                Err(cause) => {
+                    retired.store(true, Ordering::Relaxed);
+                    self.lock().pending.insert(slice.start, Pending { end: slice.end, overran: false });
+                    self.changed.notify_all();
+                    return Err(cause);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The next slice, whether it is as large as was asked, and an empty part for it.
+    fn take(&self, appetite: f64, retired: &AtomicBool) -> Option<(Slice, bool, Part)> {
+        let mut state = self.lock();
+        loop {
+            if self.is_stopped() || retired.load(Ordering::Relaxed) {
+                return None;
+            }
+            let allowed = |start| state.weight < self.window || (start == &state.frontier && !state.delivering);
+            if state.pending.keys().next().is_some_and(allowed) {
+                break;
+            }
+            state.sleepers += 1;
+            state = self.changed.wait(state).unwrap_or_else(PoisonError::into_inner);
+            state.sleepers -= 1;
+        }
+        let (start, Pending { end, overran }) = state.pending.pop_first()?;
+        let mut slice = Slice { start, end };
+        let cut = self.cutter.cut(&slice, appetite, overran).0.filter(|cut| slice.start < *cut && *cut < slice.end);
+        let sated = cut.is_some();
+        if let Some(cut) = cut {
+            let end = std::mem::replace(&mut slice.end, cut.clone());
+            state.pending.insert(cut, Pending { end, overran: false });
+        }
+        Some((slice, sated, Part { bytes: state.buffers.pop().unwrap_or_default(), ..Part::default() }))
+    }
+
+    fn give(&self, slice: Slice, rest: Option<Position>, part: Part, maker: usize) {
+        let mut state = self.lock();
+        let Slice { start, mut end } = slice;
+        if let Some(rest) = rest {
+            let end = std::mem::replace(&mut end, rest.clone());
+            state.pending.insert(rest, Pending { end, overran: true });
+        }
+        if start < end {
+            state.weight += part.weight();
+            state.waiting.insert(start, Waiting { end, part, maker });
+        }
+        while !state.delivering && !self.is_stopped() && state.waiting.keys().next() == Some(&state.frontier) {
+            let Some((_, Waiting { end, mut part, maker })) = state.waiting.pop_first() else { break };
+            state.delivering = true;
+            self.release(state);
+            let weight = part.weight();
+            let flow = self.sink.lock().unwrap_or_else(PoisonError::into_inner)(&mut part, &end, maker);
+            state = self.lock();
+            if flow.is_break() || end == self.end {
+                self.stop.store(true, Ordering::Relaxed);
+                self.changed.notify_all();
+            }
+            state.weight -= weight;
+            (state.frontier, state.delivering) = (end, false);
+            // A device's buffer is far larger than a thread needs.
+            if (1..2 << 20).contains(&part.bytes.capacity()) {
+                part.bytes.clear();
+                state.buffers.push(part.bytes);
+            }
+        }
+        self.release(state);
+    }
+
+    fn release(&self, state: MutexGuard<State>) {
+        let wake = state.sleepers > 0;
+        drop(state);
+        if wake {
+            self.changed.notify_all();
+        }
+    }
+}
+
+/// Keeps a panic in a caller's closure from leaving the other workers waiting for ever.
+struct StopOnPanic<'p, 'a, 'b>(&'p Pool<'a, 'b>);
+
+impl Drop for StopOnPanic<'_, '_, '_> {
+    fn drop(&mut self) {
+        if std::thread::panicking() {
+            let _state = self.0.lock();
+            self.0.stop.store(true, Ordering::Relaxed);
+            self.0.changed.notify_all();
+        }
+    }
+}

@@ -1,0 +1,146 @@
+//! How much work lies under a node: exact counts where a table is cheap, volumes elsewhere.
+//!
+//! The gauge only sizes slices and tables. No result depends on it.
+
+use rug::Integer;
+
+use super::ladder::Ladder;
+use crate::Problem;
+
+/// The most cells in a table of counts, a few milliseconds of work.
+const MOST_CELLS: usize = 1 << 19;
+/// Looking at a node, in rows.
+const NODE_WORK: f64 = 0.25;
+/// Estimates stop here, so that their sums and differences stay finite.
+const HUGE: f64 = 1e280;
+
+/// The estimate `((x + shift) * scale)^power`.
+#[derive(Clone, Copy)]
+struct Volume {
+    shift: f64,
+    scale: f64,
+    power: i32,
+}
+
+impl Volume {
+    /// The volume `x^power / exp(log_divisor)`, for generators that add up to `sum`.
+    fn new(power: usize, log_divisor: f64, sum: f64) -> Self {
+        Self { shift: sum / 2.0, scale: (-log_divisor / power.max(1) as f64).exp(), power: power as i32 }
+    }
+
+    fn at(&self, x: f64) -> f64 {
+        // The shift is the next term of the expansion. For a small x it overestimates wildly.
+        let value = ((x + self.shift.min(x / 2.0)) * self.scale).powi(self.power);
+        if value.is_nan() { 1.0 } else { value.min(HUGE) }
+    }
+}
+
+struct Level {
+    /// The gcd of the generators from this one on.
+    unit: f64,
+    generator: f64,
+    /// The rows of the generators from this one on.
+    rows: Volume,
+    /// The prefixes, from this level to the last rung, that a walk with no sieve would visit.
+    leaves: Volume,
+    /// The prefixes that reach this level.
+    prefixes: Volume,
+    /// The exact `rows` for each remainder, or nothing.
+    counts: Vec<f64>,
+}
+
+/// Sizes of subtrees. Remainders are in the units of the whole problem unless a method says otherwise.
+pub(crate) struct Gauge {
+    levels: Vec<Level>,
+    pub(crate) element: f64,
+}
+
+fn ln(value: &Integer) -> f64 {
+    let (fraction, exponent) = value.to_f64_exp();
+    fraction.ln() + f64::from(exponent) * std::f64::consts::LN_2
+}
+
+impl Gauge {
+    pub(super) fn new(problem: &Problem, ladder: &Ladder<Integer>, memory: usize) -> Self {
+        let generators = problem.generators();
+        let d = generators.len();
+        // Running sums from the front, of g, ln g and ln k.
+        let mut sums = vec![(0.0, 0.0, 0.0)];
+        for (k, g) in generators.iter().enumerate() {
+            let (sum, logs, factorial) = sums[k];
+            sums.push((sum + g.to_f64(), logs + ln(g), factorial + ((k + 1) as f64).ln()));
+        }
+        let volume = |from: usize, to: usize, power: usize, log_factor: f64| {
+            Volume::new(power, sums[to].1 - sums[from].1 + sums[power].2 - log_factor, sums[to].0 - sums[from].0)
+        };
+        let mut levels: Vec<Level> = (0..d)
+            .map(|i| {
+                let log_unit = ln(&ladder.units[i]);
+                let (rungs_end, rungs) = (i.max(d - 2), (d - 2).saturating_sub(i));
+                Level {
+                    unit: ladder.units[i].to_f64(),
+                    generator: generators[i].to_f64(),
+                    rows: volume(i, d, d - i - 1, log_unit),
+                    leaves: volume(i, rungs_end, rungs, log_unit - ln(&ladder.units[rungs_end])),
+                    prefixes: volume(0, i, i, -log_unit),
+                    counts: Vec::new(),
+                }
+            })
+            .collect();
+        // In three dimensions and below, the volumes are as good as counts.
+        let size = problem.element().to_usize().filter(|&n| d > 3 && n < MOST_CELLS.min(memory / 8) / d);
+        if let Some(n) = size {
+            let mut counts = vec![0.0; n + 1];
+            counts[0] = 1.0;
+            for (i, level) in levels.iter_mut().enumerate().rev() {
+                let g = level.generator as usize;
+                for x in g..=n {
+                    counts[x] = HUGE.min(counts[x] + counts[x - g]);
+                }
+                if i + 1 < d {
+                    level.counts.clone_from(&counts);
+                }
+            }
+        }
+        Self { levels, element: problem.element().to_f64() }
+    }
+
+    pub(crate) fn unit(&self, level: usize) -> f64 {
+        self.levels[level].unit
+    }
+
+    /// The rows of the generators from `level` on, for a multiple `x` of their unit.
+    pub(crate) fn rows(&self, level: usize, x: f64) -> f64 {
+        let level = &self.levels[level];
+        level.counts.get(x as usize).copied().unwrap_or_else(|| level.rows.at(x))
+    }
+
+    /// The prefixes of length `level` that a walk for the element `x` meets.
+    pub(crate) fn prefixes(&self, level: usize, x: f64) -> f64 {
+        self.levels[level].prefixes.at(x)
+    }
+
+    /// The runs that a walk of the generators from `level` on tries, for the remainder `x`.
+    pub(crate) fn leaves(&self, level: usize, x: f64) -> f64 {
+        self.levels[level].leaves.at(x)
+    }
+
+    /// The work under `siblings` nodes at `level`. The first leaves the remainder `rest` and each
+    /// next one `weight` more, both in the units of the next level.
+    pub(super) fn work(&self, level: usize, rest: f64, weight: f64, siblings: f64) -> f64 {
+        if level + 2 == self.levels.len() {
+            return siblings;
+        }
+        let (own, next) = (&self.levels[level], &self.levels[level + 1]);
+        let first = rest * next.unit;
+        let last = if siblings > 1.0 { first + (siblings - 1.0) * weight * next.unit } else { first };
+        let rows = if let Some(&through_last) = own.counts.get(last as usize) {
+            let before = if first >= own.generator { own.counts[(first - own.generator) as usize] } else { 0.0 };
+            (through_last - before).max(next.counts[first as usize])
+        } else {
+            let at = |x: f64| next.rows.at(x).max(NODE_WORK * next.leaves.at(x));
+            siblings * (at(first) + 4.0 * at((first + last) / 2.0) + at(last)) / 6.0
+        };
+        rows + siblings * NODE_WORK
+    }
+}
