@@ -1,0 +1,164 @@
+/* The tuned walk of core/src/tuned: strides, sieves and fences, with no division in the loop.
+ *
+ * a[i] is the coefficient at level i and rest[i] the remainder that it leaves.
+ * constants: the root remainder, the shortest length, then nine words for each level.
+ */
+
+#define RUNG(i, field) constants[2 + 9 * (i) + (field)]
+#define WEIGHT(i) RUNG(i, 0)
+#define WEIGHT_RECIPROCAL(i) RUNG(i, 1)
+#define STRIDE(i) RUNG(i, 2)
+#define INVERSE(i) RUNG(i, 3)
+/* floor(INVERSE * 2^BITS / WEIGHT), for Shoup's modular product. */
+#define INVERSE_SCALED(i) RUNG(i, 4)
+#define OPEN_FROM(i) RUNG(i, 5)
+#define SIEVE_START(i) RUNG(i, 6)
+#define SIEVE_SIZE(i) RUNG(i, 7)
+#define SIEVE_RECIPROCAL(i) RUNG(i, 8)
+
+/* fences: for each level their number, then five values for each of at most six. */
+#define FENCES(i) fences[31 * (i)]
+#define FENCE(i, k, field) fences[31 * (i) + 1 + 5 * (k) + (field)]
+
+/* The solution of remainder = a * weight + rest * stride with the greatest a, if there is one. */
+INLINE bool enter(int i, word remainder, word *a, word *rest, constant word *constants)
+{
+    const word weight = WEIGHT(i), stride = STRIDE(i);
+    word unused;
+    if (stride == 1) {
+        *a = divide(remainder, weight, WEIGHT_RECIPROCAL(i), rest);
+        return true;
+    }
+    /* remainder * inverse - quotient * weight is below twice the weight, which may pass a word. */
+    const word quotient = mul_hi(remainder, INVERSE_SCALED(i));
+    const word product = remainder * INVERSE(i), multiple = quotient * weight;
+    word least = product - multiple;
+    bool over = least >= weight;
+    if (weight >> (BITS - 1)) over |= mul_hi(remainder, INVERSE(i)) - mul_hi(quotient, weight) != (product < multiple);
+    least -= over ? weight : 0;
+    *rest = least;
+    *a = divide(remainder - least * stride, weight, WEIGHT_RECIPROCAL(i), &unused);
+    return mul_hi(least, stride) == 0 && least * stride <= remainder;
+}
+
+INLINE bool passes_sieve(int i, word rest, constant word *constants, global const word *sieves)
+{
+    if (rest >= OPEN_FROM(i)) return true;
+    word residue;
+    divide(rest, SIEVE_SIZE(i), SIEVE_RECIPROCAL(i), &residue);
+    return sieves[SIEVE_START(i) + residue] <= rest;
+}
+
+/* Whether the node may hold rows. If no later sibling can either, it becomes the last. */
+INLINE bool within_fences(int i, word *a, word rest, constant long *fences)
+{
+#ifdef FENCED
+    word length = 0;
+    UNROLL for (int j = 0; j < LEVELS; j++) length += j <= i ? a[j] : 0;
+    for (int k = 0; k < (int)FENCES(i); k++) {
+        if (FENCE(i, k, 0) * (long)a[i] + FENCE(i, k, 1) * (long)rest + FENCE(i, k, 2) * (long)length > FENCE(i, k, 3)) {
+            if (FENCE(i, k, 4)) a[i] = 0;
+            return false;
+        }
+    }
+#endif
+    return true;
+}
+
+/* Only the first `edge` levels have ancestors equal to the bound, so only they can meet it. */
+#define CHECK_BOUND(i)                                                                             \
+    if ((i) < edge) {                                                                              \
+        done = a[i] < bound[i] || (a[i] == bound[i] && (i) + 1 == bound_depth);                    \
+        edge = (i) + 1 + (a[i] == bound[i]);                                                       \
+    }
+
+kernel void search(ARGUMENTS)
+{
+    const uint lane = get_global_id(0);
+    if (lane >= lanes) return;
+
+    word a[D], rest[LEVELS], bound[LEVELS];
+    const int depth = (int)FIELD(DEPTH) - 1, bound_depth = (int)FIELD(BOUND_DEPTH) - 1;
+    UNROLL for (int i = 0; i < LEVELS; i++) {
+        a[i] = rest[i] = 0;
+        bound[i] = FIELD(BOUND + i);
+    }
+
+    /* The node is a[0..level]. `spent` says that it has been dealt with and must be moved past. */
+    int level = -1;
+    bool spent = false, seeking = true;
+    UNROLL for (int i = 0; i < LEVELS; i++) {
+        ONLY_IF(seeking);
+        spent = !enter(i, i == 0 ? constants[0] : rest[i > 0 ? i - 1 : 0], &a[i], &rest[i], constants);
+        const word wanted = i < depth ? FIELD(POSITION + i) : a[i];
+        seeking = !spent && a[i] == wanted && i + 1 < depth;
+        if (spent) continue;
+        level = i;
+        if (a[i] > wanted) {
+            const word siblings = (a[i] - wanted - 1) / STRIDE(i);
+            a[i] -= siblings * STRIDE(i);
+            rest[i] += siblings * WEIGHT(i);
+            if (a[i] >= STRIDE(i)) {
+                a[i] -= STRIDE(i);
+                rest[i] += WEIGHT(i);
+                seeking = a[i] == wanted && i + 1 < depth;
+            } else {
+                spent = true;
+            }
+        }
+    }
+
+    int edge = bound_depth > 0;
+    bool done = bound_depth == 0;
+    UNROLL for (int i = 0; i < LEVELS; i++) {
+        ONLY_IF(i <= level && !done);
+        CHECK_BOUND(i);
+    }
+
+    uint produced = 0, taken = 0;
+    while (!done) {
+        UNROLL for (int i = FROM(level, LEVELS - 1); i >= 0; i--) {
+            ONLY_IF(spent && level == i);
+            if (a[i] >= STRIDE(i)) {
+                a[i] -= STRIDE(i);
+                rest[i] += WEIGHT(i);
+                spent = false;
+                CHECK_BOUND(i);
+            } else {
+                level = i - 1;
+            }
+        }
+        done |= spent;
+        if (done || taken >= steps || FULL) break;
+        taken++;
+
+        UNROLL for (int i = FROM(level, 0); i < LEVELS - 1; i++) {
+            ONLY_IF(!spent && !done && level == i);
+            spent = !(within_fences(i, a, rest[i], fences) && passes_sieve(i, rest[i], constants, sieves) &&
+                      enter(i + 1, rest[i], &a[i + 1], &rest[i + 1], constants));
+            if (!spent) {
+                level = i + 1;
+                CHECK_BOUND(i + 1);
+            }
+        }
+        if (!spent && !done && within_fences(LEVELS - 1, a, rest[LEVELS - 1], fences)) {
+            a[D - 1] = rest[LEVELS - 1];
+            CONSUME(a);
+#ifndef FENCED
+            /* Away from the bound, the rest of the run needs no checks. */
+            const word stride = STRIDE(LEVELS - 1), weight = WEIGHT(LEVELS - 1);
+            for (; edge < LEVELS && a[D - 2] >= stride && taken < steps && !FULL; taken++) {
+                a[D - 2] -= stride;
+                a[D - 1] = rest[LEVELS - 1] += weight;
+                CONSUME(a);
+            }
+#endif
+        }
+        spent = true;
+    }
+
+    FIELD(DEPTH) = done ? 0 : level + 2;
+    FIELD(PRODUCED) = produced;
+    FIELD(STEPS) = taken;
+    UNROLL for (int i = 0; i < LEVELS; i++) FIELD(POSITION + i) = a[i];
+}

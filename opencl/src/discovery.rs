@@ -1,0 +1,70 @@
+//! Finding and choosing devices.
+
+use std::sync::Arc;
+
+use ocl::core::{self as cl, DeviceType};
+
+use crate::Device;
+
+/// A device was asked for and is not there. The message says what to install or to choose.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum MissingDevice {
+    /// There is no OpenCL library, no platform or no device.
+    #[error(
+        "no OpenCL device was found. For an NVIDIA card, install its driver with OpenCL support and the loader \
+         (Debian: nvidia-opencl-icd and ocl-icd-libopencl1); to run the kernels on the processor, install pocl-opencl-icd"
+    )]
+    NoRuntime,
+    /// There are devices, but none by this index or name.
+    #[error("no OpenCL device matches {wanted:?}; choose one of {present}, or install the driver of the one you want")]
+    NoMatch {
+        /// What was asked for.
+        wanted: String,
+        /// The devices that there are.
+        present: String,
+    },
+}
+
+/// Every device of every platform; none if there is no OpenCL. A platform that does not answer is left out.
+pub fn devices() -> Vec<Arc<Device>> {
+    // `ocl` trusts the platform to have no more devices than it made room for.
+    const ROOM: u32 = 1024;
+    let mut found = Vec::new();
+    for platform in cl::get_platform_ids().unwrap_or_default() {
+        for id in cl::get_device_ids(platform, Some(DeviceType::ALL), Some(ROOM)).unwrap_or_default() {
+            found.extend(Device::query(found.len(), platform, id).map(Arc::new));
+        }
+    }
+    found
+}
+
+/// The devices with these indices or parts of names. With none given: every GPU, or else every device.
+pub fn select(wanted: &[String]) -> Result<Vec<Arc<Device>>, MissingDevice> {
+    let mut all = devices();
+    if all.is_empty() {
+        return Err(MissingDevice::NoRuntime);
+    }
+    let count = all.len();
+    let matches = |device: &Device, text: &str| match text.parse::<usize>() {
+        // A long number, such as 3080, is part of a name.
+        Ok(index) if index < count.max(100) => device.index() == index,
+        _ => device.model().to_lowercase().contains(&text.to_lowercase()),
+    };
+    if let Some(text) = wanted.iter().find(|text| !all.iter().any(|device| matches(device, text))) {
+        let present: Vec<String> =
+            all.iter().map(|device| format!("{} ({})", device.index(), device.model())).collect();
+        return Err(MissingDevice::NoMatch { wanted: text.clone(), present: present.join(", ") });
+    }
+    if !wanted.is_empty() {
+        all.retain(|device| wanted.iter().any(|text| matches(device, text)));
+    } else if all.iter().any(|device| device.is_gpu()) {
+        all.retain(|device| device.is_gpu());
+    }
+    Ok(all)
+}
+
+/// Devices in the form that [`factorset_core::Backend`] takes.
+pub fn as_workers(devices: &[Arc<Device>]) -> factorset_core::Devices {
+    devices.iter().map(|device| Arc::clone(device) as Arc<dyn factorset_core::Device>).collect()
+}

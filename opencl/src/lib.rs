@@ -1,0 +1,30 @@
+//! OpenCL devices as workers for [`factorset_core`].
+//!
+//! The OpenCL library is loaded on first use, so a program that links this crate starts without one.
+//!
+//! ```
+//! use factorset_core::{Backend, Predicate, Problem, Settings};
+//!
+//! let mut settings = Settings::default();
+//! settings.backend = Backend::Hybrid(factorset_opencl::as_workers(&factorset_opencl::select(&[])?));
+//!
+//! let problem = Problem::new(1000, [13, 37, 38, 40])?;
+//! let even = Predicate::parse("a1 % 2 == 0", &problem)?;
+//! let on_both = problem.search().filter(&even).with(&settings).count()?;
+//! assert_eq!(on_both, problem.search().filter(&even).count()?);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod constants;
+mod device;
+mod discovery;
+mod harvest;
+mod lanes;
+#[cfg(not(target_os = "macos"))]
+mod loader;
+mod queue;
+mod source;
+
+pub use device::{Device, Usage};
+pub use discovery::{MissingDevice, as_workers, devices, select};
+pub use source::MAX_GENERATORS;
