@@ -1,0 +1,283 @@
+//! The command line.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use factorset_core::{Integer, Invariant};
+
+use crate::input::options::{self, ShardChoice};
+use crate::output::format::Format;
+
+/// Factorization sets in numerical semigroups: all a >= 0 with a1*g1 + ... + ad*gd = n
+#[derive(Parser)]
+#[command(name = "factorset", bin_name = "factorset", version)]
+#[command(after_help = "Examples:\n  factorset list 60 6 9 20\n  factorset count 10^100 6 9 20\n\n\
+    Exit codes: 0 done, 1 `any` found nothing, 2 bad input, 3 the run failed, 130 and 143 interrupted")]
+pub(crate) struct Cli {
+    #[command(subcommand)]
+    pub(crate) command: Command,
+}
+
+#[derive(Subcommand)]
+pub(crate) enum Command {
+    /// Print every factorization, in descending lexicographic order
+    #[command(
+        after_help = "Examples:\n  factorset list 60 6 9 20\n  factorset list 10^40 31 12 45 19 --skip 10^100 --limit 3"
+    )]
+    List(List),
+    /// Count the factorizations of N, or of each element of a range A..B
+    #[command(
+        after_help = "Examples:\n  factorset count 10^100 6 9 20\n  factorset count 0..20 6 9 20\n  factorset count 50 1..50 --where 'len >= 10'"
+    )]
+    Count(Count),
+    /// Print the first factorization that --where accepts; exit 1 if there is none
+    #[command(after_help = "Example:\n  factorset any 9000 13 37 38 40 41 --where 'a1^2 + a2^2 == a3^2 and min > 0'")]
+    Any(Searching),
+    /// Print the position of a factorization in the listing, from 0
+    #[command(after_help = "Example:\n  factorset rank 60 6 9 20 --of 1,6,0")]
+    Rank(Rank),
+    /// Draw factorizations uniformly, with replacement
+    #[command(after_help = "Example:\n  factorset sample 10^30 6 9 20 --size 3 --seed 1")]
+    Sample(Sample),
+    /// Lengths, delta set, elasticity, catenary degree and more, for N or a range A..B
+    #[command(
+        after_help = "Examples:\n  factorset invariants 60 6 9 20\n  factorset invariants 50..60 6 9 20 --only lengths,delta --format jsonl"
+    )]
+    Invariants(Invariants),
+    /// Draw an invariant against a range A..B, or the distribution of lengths of one N, as SVG
+    #[command(after_help = "Example:\n  factorset plot lengths 0..300 6 9 20 -o lengths.svg")]
+    Plot(Plot),
+    /// Check and join the results of shards
+    #[command(after_help = "Example:\n  factorset list 60 6 9 20 --shard 1/2 -o 'part-{shard}.txt'\n  \
+        factorset list 60 6 9 20 --shard 2/2 -o 'part-{shard}.txt'\n  factorset merge part-1.txt part-2.txt")]
+    Merge(Merge),
+    /// Show the OpenCL devices, and which of them `--backend auto` would use
+    #[command(after_help = "Example:\n  factorset devices")]
+    Devices(Devices),
+    /// Print a GAP file whose functions call factorset
+    #[command(after_help = "Example:\n  factorset gap > factorset.g")]
+    Gap,
+    /// Print a completion script for a shell
+    #[command(after_help = "Example:\n  factorset completions bash > factorset.bash")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+#[derive(Args)]
+pub(crate) struct Subject {
+    /// The element, such as 45000, 1e6 or 3*10^9-1
+    #[arg(value_name = "N")]
+    pub(crate) element: String,
+    /// Such as 6 9 20, 6,9,20, '<6,9,20>' or 10..19; @FILE reads a file and - standard input
+    #[arg(value_name = "GENERATORS")]
+    pub(crate) generators: Vec<String>,
+}
+
+#[derive(Args)]
+pub(crate) struct Destination {
+    /// The form of the result [default: from the extension of -o, else text]
+    #[arg(long, value_enum)]
+    pub(crate) format: Option<Format>,
+    /// Write to this file, whose name appears only when it is complete
+    #[arg(short, long, value_name = "FILE")]
+    pub(crate) output: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(crate) enum BackendChoice {
+    Auto,
+    Cpu,
+    Opencl,
+    Hybrid,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(crate) enum PrecisionChoice {
+    Auto,
+    #[value(name = "32")]
+    Bits32,
+    #[value(name = "64")]
+    Bits64,
+    #[value(name = "128")]
+    Bits128,
+    Big,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(crate) enum AlgorithmChoice {
+    Tuned,
+    Reference,
+    ReferenceModulo,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "How to compute (none of these changes the result)")]
+pub(crate) struct Engine {
+    /// Who does the work; auto adds a GPU to a long search
+    #[arg(long, value_enum, default_value = "auto")]
+    pub(crate) backend: BackendChoice,
+    /// An OpenCL device, by index or part of its name; may be repeated
+    #[arg(long)]
+    pub(crate) device: Vec<String>,
+    /// The width of integers; a value that does not fit falls back to big
+    #[arg(long, value_enum, default_value = "auto")]
+    pub(crate) precision: PrecisionChoice,
+    /// The references are the paper's nextCandidate, without and with its modulo step
+    #[arg(long, value_enum, default_value = "tuned")]
+    pub(crate) algorithm: AlgorithmChoice,
+    /// CPU threads [default: the cores available]
+    #[arg(long, value_name = "COUNT", value_parser = options::between::<1, 4096>)]
+    pub(crate) threads: Option<u64>,
+    /// The size of a device's grid [default: from its compute units]
+    #[arg(long, value_name = "COUNT", value_parser = options::between::<1, { 1 << 24 }>)]
+    pub(crate) work_items: Option<u64>,
+    /// The budget for tables and buffers, such as 512M or 2G
+    #[arg(long, value_name = "SIZE", default_value = "256M", value_parser = options::memory)]
+    pub(crate) memory: usize,
+    /// End standard error with a line of JSON that says what ran
+    #[arg(long)]
+    pub(crate) stats: bool,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Long runs")]
+pub(crate) struct LongRun {
+    /// Do part I of K, counted from 1; auto reads them from Slurm or mpirun. {shard} in a file name stands for I
+    #[arg(long, value_name = "I/K", value_parser = options::shard)]
+    pub(crate) shard: Option<ShardChoice>,
+    /// Save progress in this file; the same command again goes on from it
+    #[arg(long, value_name = "FILE")]
+    pub(crate) checkpoint: Option<PathBuf>,
+    /// The time between saves
+    #[arg(long, value_name = "SECONDS", default_value = "3", value_parser = options::seconds, requires = "checkpoint")]
+    pub(crate) checkpoint_every: Duration,
+}
+
+/// What `list`, `count` and `any` share.
+#[derive(Args)]
+#[command(about = None, long_about = None)]
+pub(crate) struct Searching {
+    #[command(flatten)]
+    pub(crate) subject: Subject,
+    /// Keep only the rows that satisfy this, such as 'len >= 10 and a1 % 2 == 0'.
+    /// Variables: a1 to ad, len, max, min, support
+    #[arg(long = "where", value_name = "CONDITION", allow_hyphen_values = true)]
+    pub(crate) condition: Option<String>,
+    #[command(flatten)]
+    pub(crate) destination: Destination,
+    #[command(flatten)]
+    pub(crate) long_run: LongRun,
+    #[command(flatten)]
+    pub(crate) engine: Engine,
+}
+
+#[derive(Args)]
+pub(crate) struct List {
+    /// Leave out this many rows first
+    #[arg(long, value_name = "ROWS", value_parser = options::natural)]
+    pub(crate) skip: Option<Integer>,
+    /// Print at most this many rows
+    #[arg(long, value_name = "ROWS", value_parser = options::natural)]
+    pub(crate) limit: Option<Integer>,
+    #[command(flatten)]
+    pub(crate) searching: Searching,
+}
+
+#[derive(Args)]
+pub(crate) struct Count {
+    /// Visit every row rather than use a formula
+    #[arg(long)]
+    pub(crate) enumerate: bool,
+    #[command(flatten)]
+    pub(crate) searching: Searching,
+}
+
+#[derive(Args)]
+pub(crate) struct Rank {
+    #[command(flatten)]
+    pub(crate) subject: Subject,
+    /// The factorization, such as 1,6,0
+    #[arg(long, value_name = "ROW")]
+    pub(crate) of: String,
+    /// Write to this file, whose name appears only when it is complete
+    #[arg(short, long, value_name = "FILE")]
+    pub(crate) output: Option<PathBuf>,
+    #[command(flatten)]
+    pub(crate) engine: Engine,
+}
+
+#[derive(Args)]
+pub(crate) struct Sample {
+    #[command(flatten)]
+    pub(crate) subject: Subject,
+    /// How many rows to draw
+    #[arg(long, value_name = "K", default_value = "1", value_parser = options::between::<0, { u64::MAX }>)]
+    pub(crate) size: u64,
+    /// Gives the same rows on every platform [default: from the system]
+    #[arg(long, value_name = "S", value_parser = options::seed)]
+    pub(crate) seed: Option<u128>,
+    #[command(flatten)]
+    pub(crate) destination: Destination,
+    #[command(flatten)]
+    pub(crate) engine: Engine,
+}
+
+#[derive(Args)]
+pub(crate) struct Invariants {
+    #[command(flatten)]
+    pub(crate) subject: Subject,
+    /// Compute just these, however long it takes [default: all that are quick]
+    #[arg(long, value_name = "KEYS", value_delimiter = ',', value_parser = options::invariant())]
+    pub(crate) only: Vec<Invariant>,
+    #[command(flatten)]
+    pub(crate) destination: Destination,
+    #[command(flatten)]
+    pub(crate) engine: Engine,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(crate) enum PlotKind {
+    Count,
+    Lengths,
+    Delta,
+    Elasticity,
+    Catenary,
+    Distribution,
+}
+
+#[derive(Args)]
+pub(crate) struct Plot {
+    /// What to draw
+    #[arg(value_enum)]
+    pub(crate) kind: PlotKind,
+    #[command(flatten)]
+    pub(crate) subject: Subject,
+    /// The SVG file to write; - for standard output
+    #[arg(short, long, value_name = "FILE")]
+    pub(crate) output: PathBuf,
+    #[command(flatten)]
+    pub(crate) engine: Engine,
+}
+
+#[derive(Args)]
+pub(crate) struct Merge {
+    /// The result files, in any order, each with its record FILE.shard beside it
+    #[arg(required = true)]
+    pub(crate) files: Vec<PathBuf>,
+    /// Write to this file, whose name appears only when it is complete
+    #[arg(short, long, value_name = "FILE")]
+    pub(crate) output: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub(crate) struct Devices {
+    /// Test each device against the CPU and time it, for a bug report
+    #[arg(long)]
+    pub(crate) check: bool,
+    /// Only this device, by index or part of its name; may be repeated
+    #[arg(long)]
+    pub(crate) device: Vec<String>,
+}

@@ -1,0 +1,45 @@
+//! One module for each command.
+
+mod any;
+mod count;
+mod devices;
+mod invariants;
+mod list;
+mod merge;
+mod plot;
+mod rank;
+mod sample;
+
+use std::process::ExitCode;
+
+use clap::CommandFactory;
+
+use crate::args::{Cli, Command};
+use crate::error::Result;
+use crate::output::write_whole;
+
+/// The exit code of `any`, and of `merge` on its shards.
+fn found(something: bool) -> ExitCode {
+    ExitCode::from(u8::from(!something))
+}
+
+pub(crate) fn run(command: Command) -> Result<ExitCode> {
+    match command {
+        Command::Any(args) => return any::run(&args).map(found),
+        Command::Merge(args) => return merge::run(&args).map(found),
+        Command::List(args) => list::run(args),
+        Command::Count(args) => count::run(&args),
+        Command::Rank(args) => rank::run(&args),
+        Command::Sample(args) => sample::run(&args),
+        Command::Invariants(args) => invariants::run(&args),
+        Command::Plot(args) => plot::run(&args),
+        Command::Devices(args) => devices::run(&args),
+        Command::Gap => write_whole(None, include_bytes!("factorset.g")),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "factorset", &mut script);
+            write_whole(None, &script)
+        }
+    }
+    .map(|()| ExitCode::SUCCESS)
+}

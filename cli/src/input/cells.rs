@@ -1,0 +1,136 @@
+//! Cutting a list into cells, and refusing layouts that could mean two things.
+
+use super::frame::{Body, Text};
+use super::list::MAX_NUMBERS;
+use crate::error::quote;
+
+pub(super) fn is_separator(c: char) -> bool {
+    c.is_whitespace() || matches!(c, ',' | ';' | '\u{1f}')
+}
+
+pub(super) fn is_quote(c: char) -> bool {
+    matches!(c, '"' | '\'' | '“' | '”' | '‘' | '’')
+}
+
+/// One number or range.
+pub(super) struct Cell<'a> {
+    pub(super) text: &'a str,
+    pub(super) at: usize,
+    /// What stands between it and the cell before.
+    gap: &'a str,
+    quoted: bool,
+}
+
+/// The length of the cell that starts `text`. Brackets and the spaces around `..` belong to it.
+fn cell_len(text: &str) -> usize {
+    let is_blank = |c: char| is_separator(c) && !matches!(c, ',' | ';' | '\n');
+    let (mut depth, mut resume) = (0usize, 0);
+    for (at, c) in text.char_indices() {
+        match c {
+            _ if at < resume => {}
+            '(' | '[' => depth += 1,
+            ')' | ']' => depth = depth.saturating_sub(1),
+            _ if depth == 0 && is_separator(c) => {
+                let after = text[at..].trim_start_matches(is_blank);
+                if !is_blank(c) || !(after.starts_with("..") || text[..at].ends_with("..")) {
+                    return at;
+                }
+                resume = text.len() - after.len();
+            }
+            _ => {}
+        }
+    }
+    text.len()
+}
+
+pub(super) fn split<'a>(text: &'a Text, body: &Body) -> Result<Vec<Cell<'a>>, String> {
+    let mut cells = Vec::new();
+    let mut rest = &text.clean[body.range.clone()];
+    // An empty quoted cell is no more than a separator.
+    let after_gap = |mut rest: &'a str| loop {
+        rest = rest.trim_start_matches(is_separator);
+        let Some(after) = rest.strip_prefix("\"\"") else { return rest };
+        rest = after;
+    };
+    loop {
+        let start = after_gap(rest);
+        if start.is_empty() {
+            return Ok(cells);
+        }
+        let (gap, at) = (&rest[..rest.len() - start.len()], body.range.end - start.len());
+        if cells.len() == MAX_NUMBERS {
+            return Err(text.about(at, format!("the list passes the limit of {MAX_NUMBERS} numbers")));
+        }
+        let (cell, after) = match start.strip_prefix(is_quote) {
+            Some(inner) => inner
+                .split_once(is_quote)
+                .ok_or_else(|| text.about(at, format!("the quote in {} is not closed", quote(start))))?,
+            None => start.split_at(cell_len(start)),
+        };
+        if !after.is_empty() && !after.starts_with(is_separator) {
+            return Err(text.about(at, format!("expected a separator after the quoted cell in {}", quote(start))));
+        }
+        cells.push(Cell { text: cell.trim(), at, gap, quoted: start.starts_with(is_quote) });
+        rest = after;
+    }
+}
+
+impl Cell<'_> {
+    fn digits(&self) -> Option<usize> {
+        (!self.quoted && self.text.chars().all(|c| c.is_ascii_digit())).then_some(self.text.len())
+    }
+
+    /// Whether it could be a group of three digits of the number that `before` belongs to.
+    fn could_continue(&self, before: &Self) -> bool {
+        let tight = matches!(self.gap, "," | " " | "\u{a0}" | "\u{202f}" | "\u{2009}");
+        tight && self.digits() == Some(3) && before.digits().is_some_and(|digits| digits <= 3)
+    }
+}
+
+/// Refuses tables, empty cells, and commas or spaces that may belong inside a number.
+pub(super) fn check(text: &Text, body: &Body, cells: &[Cell], notes: &mut Vec<String>) -> Result<(), String> {
+    let gaps = || cells.iter().skip(1).map(|cell| cell.gap);
+    let is_wrap = |gap: &str| gap.contains('\n') && body.bracket.is_some();
+    let has_lines = gaps().any(|gap| gap.contains('\n') && !is_wrap(gap));
+    let has_strong = gaps().any(|gap| gap.contains([';', '\t']) && !is_wrap(gap));
+    let uniform = gaps().filter(|gap| !is_wrap(gap)).all(|gap| Some(gap) == gaps().find(|gap| !is_wrap(gap)));
+    for (before, cell) in cells.iter().zip(&cells[1.min(cells.len())..]) {
+        let refuse = |cause: &str| {
+            let both = &text.clean[before.at..cell.at + cell.text.len()];
+            Err(text.about(cell.at, format!("{} {cause}", quote(if cell.quoted { cell.text } else { both }))))
+        };
+        let padded = cell.digits() == Some(3) && cell.text.starts_with('0') && !cell.gap.contains('\n');
+        let thin = matches!(cell.gap, "\u{202f}" | "\u{2009}");
+        if padded || (cell.could_continue(before) && (thin || !uniform)) {
+            return refuse(
+                "is ambiguous: one number with a thousands separator, or two? Write 1000 or 1_000, and put ', ' between numbers",
+            );
+        }
+        if cell.gap.contains('\n') {
+            continue;
+        }
+        if cell.gap == "," && has_strong {
+            return refuse("is ambiguous: a decimal comma, or two numbers? Use one kind of separator");
+        }
+        if has_lines {
+            return refuse(
+                "shares a line in a table of several rows and columns; keep one row or one column, or put the list in [ ]",
+            );
+        }
+        if cell.gap.matches([',', ';']).count() > 1 {
+            return refuse("has an empty cell in it; fill it in or remove the extra separator");
+        }
+    }
+    if let [first, second, ..] = cells
+        && second.gap != " "
+        && first.digits() < Some(3)
+        && cells.windows(2).all(|pair| pair[1].could_continue(&pair[0]))
+    {
+        let whole = quote(&text.clean[body.range.clone()]);
+        if text.is_file && body.bracket.is_none() && cells.len() == 2 {
+            return Err(text.about(first.at, format!("{whole} is ambiguous: one number with a thousands separator, or two? Write 1000, or put ', ' between numbers")));
+        }
+        notes.extend(body.bracket.is_none().then(|| format!("read {whole} as {} numbers, not as one", cells.len())));
+    }
+    Ok(())
+}

@@ -1,0 +1,272 @@
+//! Checkpoints and shard records on disk. `docs/clusters.md` describes the format.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use factorset_core::{Integer, Position, Problem};
+use serde::{Deserialize, Serialize};
+
+use crate::output::beside;
+use crate::output::format::{Format, Frame};
+
+const VERSION: u64 = 1;
+/// Far above the record of the largest problem that can be typed.
+const MAX_BYTES: u64 = 128 << 20;
+pub(crate) const RECORD_SUFFIX: &str = ".shard";
+
+#[derive(Clone, Copy)]
+pub(crate) enum Kind {
+    Checkpoint,
+    Shard,
+}
+
+impl Kind {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Checkpoint => "factorset-checkpoint",
+            Self::Shard => "factorset-shard",
+        }
+    }
+}
+
+/// An integer that is not negative, stored as a string of digits.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(into = "String", try_from = "String")]
+pub(crate) struct Natural(pub(crate) Integer);
+
+impl From<Natural> for String {
+    fn from(value: Natural) -> Self {
+        value.0.to_string()
+    }
+}
+
+impl TryFrom<String> for Natural {
+    type Error = &'static str;
+
+    fn try_from(text: String) -> Result<Self, Self::Error> {
+        text.parse()
+            .ok()
+            .filter(|_| text.bytes().all(|byte| byte.is_ascii_digit()))
+            .map(Self)
+            .ok_or("expected a string of digits")
+    }
+}
+
+pub(crate) fn naturals(values: &[Integer]) -> Vec<Natural> {
+    values.iter().cloned().map(Natural).collect()
+}
+
+pub(crate) fn integers(values: &[Natural]) -> Vec<Integer> {
+    values.iter().map(|value| value.0.clone()).collect()
+}
+
+/// A position: its prefix, or `null` for the end.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Place(Option<Vec<Natural>>);
+
+impl From<&Position> for Place {
+    fn from(position: &Position) -> Self {
+        Self(position.prefix().map(naturals))
+    }
+}
+
+impl Place {
+    pub(crate) fn position(&self) -> Position {
+        self.0.as_deref().map_or(Position::End, |prefix| Position::Before(integers(prefix)))
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Command {
+    List,
+    Count,
+    Any,
+}
+
+/// The problem and the options that shape the result. Nothing here depends on the machine.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Identity {
+    pub(crate) command: Command,
+    pub(crate) n: Natural,
+    pub(crate) generators: Vec<Natural>,
+    #[serde(rename = "where")]
+    pub(crate) condition: Option<String>,
+    pub(crate) format: Format,
+    pub(crate) skip: Natural,
+    pub(crate) limit: Option<Natural>,
+    /// K, for a shard.
+    pub(crate) shards: Option<u64>,
+}
+
+impl Identity {
+    pub(crate) fn problem(&self) -> factorset_core::Result<Problem> {
+        Problem::new(self.n.0.clone(), integers(&self.generators))
+    }
+
+    pub(crate) fn frame(&self) -> crate::error::Result<Frame> {
+        match self.command {
+            Command::Count => Frame::of_counts(self.format),
+            Command::List | Command::Any => Frame::of_rows(self.format, &self.problem()?),
+        }
+    }
+
+    /// The first thing in which `other` differs.
+    pub(crate) fn difference(&self, other: &Self) -> Option<&'static str> {
+        let same = [
+            ("command", self.command == other.command),
+            ("element", self.n == other.n),
+            ("generators", self.generators == other.generators),
+            ("--where", self.condition == other.condition),
+            ("--format", self.format == other.format),
+            ("--skip", self.skip == other.skip),
+            ("--limit", self.limit == other.limit),
+            ("number of shards", self.shards == other.shards),
+        ];
+        same.into_iter().find(|(_, same)| !same).map(|(name, _)| name)
+    }
+}
+
+/// The length and the CRC-32 of some bytes.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Checksum {
+    pub(crate) bytes: u64,
+    crc32: u32,
+}
+
+impl Checksum {
+    pub(crate) fn of(bytes: &[u8]) -> Self {
+        Self { bytes: bytes.len() as u64, crc32: crc32fast::hash(bytes) }
+    }
+
+    /// That of all that `reader` has left.
+    pub(crate) fn of_reader(mut reader: impl Read) -> io::Result<Self> {
+        let (mut sum, mut buffer) = (Self::default(), vec![0; 256 << 10]);
+        loop {
+            match reader.read(&mut buffer)? {
+                0 => return Ok(sum),
+                count => sum.add(&buffer[..count]),
+            }
+        }
+    }
+
+    pub(crate) fn add(&mut self, bytes: &[u8]) {
+        let mut hasher = crc32fast::Hasher::new_with_initial(self.crc32);
+        hasher.update(bytes);
+        *self = Self { bytes: self.bytes + bytes.len() as u64, crc32: hasher.finalize() };
+    }
+
+    /// That of these bytes followed by those of `next`.
+    pub(crate) fn then(self, next: Self) -> Self {
+        let mut hasher = crc32fast::Hasher::new_with_initial(self.crc32);
+        hasher.combine(&crc32fast::Hasher::new_with_initial_len(next.crc32, next.bytes));
+        Self { bytes: self.bytes.saturating_add(next.bytes), crc32: hasher.finalize() }
+    }
+}
+
+/// A job and how far it is. A shard's record is that of a finished job.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Record {
+    pub(crate) job: Identity,
+    /// I, for a shard.
+    pub(crate) shard: Option<u64>,
+    pub(crate) start: Place,
+    pub(crate) end: Place,
+    /// Everything before this is done.
+    pub(crate) next: Place,
+    /// Rows from `next` on that `--skip` has yet to drop.
+    pub(crate) to_skip: Natural,
+    /// The rows written or counted.
+    pub(crate) rows: Natural,
+    /// What `any` found.
+    pub(crate) found: Option<Vec<Natural>>,
+    /// In a checkpoint, of the rows written; in a shard's record, of the whole result file.
+    pub(crate) output: Checksum,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Envelope {
+    format: String,
+    version: u64,
+    record: Record,
+    /// Of the record as compact JSON.
+    crc32: u32,
+}
+
+/// What every version has in common.
+#[derive(Deserialize)]
+struct Label {
+    format: String,
+    version: u64,
+}
+
+pub(crate) fn record_path(result: &Path) -> PathBuf {
+    beside(result, RECORD_SUFFIX)
+}
+
+impl Record {
+    pub(crate) fn is_finished(&self) -> bool {
+        self.next == self.end
+    }
+
+    fn crc32(&self) -> u32 {
+        crc32fast::hash(&serde_json::to_vec(self).unwrap_or_default())
+    }
+
+    pub(crate) fn encode(&self, kind: Kind) -> Vec<u8> {
+        let envelope =
+            Envelope { format: kind.name().to_owned(), version: VERSION, record: self.clone(), crc32: self.crc32() };
+        let mut bytes = serde_json::to_vec(&envelope).unwrap_or_default();
+        bytes.push(b'\n');
+        bytes
+    }
+
+    /// The error says what is wrong with the file, as in "it is damaged".
+    pub(crate) fn decode(bytes: &[u8], kind: Kind) -> Result<Self, String> {
+        let damaged = |error: serde_json::Error| format!("it is damaged or not a {} file ({error})", kind.name());
+        let label: Label = serde_json::from_slice(bytes).map_err(damaged)?;
+        if label.format != kind.name() {
+            return Err(format!("it is not a {} file", kind.name()));
+        }
+        if label.version != VERSION {
+            return Err(format!(
+                "it has format version {}, and this factorset reads version {VERSION}; upgrade factorset",
+                label.version
+            ));
+        }
+        let Envelope { record, crc32, .. } = serde_json::from_slice(bytes).map_err(damaged)?;
+        if crc32 != record.crc32() {
+            return Err("it is damaged (its checksum is wrong)".to_owned());
+        }
+        record.check().map_err(|cause| format!("it is damaged ({cause})"))?;
+        Ok(record)
+    }
+
+    pub(crate) fn read(file: &File, kind: Kind) -> Result<Self, String> {
+        let mut bytes = Vec::new();
+        file.take(MAX_BYTES).read_to_end(&mut bytes).map_err(|error| format!("it cannot be read ({error})"))?;
+        Self::decode(&bytes, kind)
+    }
+
+    fn check(&self) -> Result<(), String> {
+        let problem = self.job.problem().map_err(|error| error.to_string())?;
+        let numbered = match (self.shard, self.job.shards) {
+            (Some(index), Some(count)) => (1..=count).contains(&index),
+            (index, count) => index == count,
+        };
+        let ordered =
+            self.is_finished() || (self.start.position()..self.end.position()).contains(&self.next.position());
+        let within_limit = self.job.limit.as_ref().is_none_or(|limit| self.rows.0 <= limit.0);
+        let found = self.found.as_ref().is_none_or(|row| problem.check_row(&integers(row)).is_ok());
+        if numbered && ordered && within_limit && found {
+            Ok(())
+        } else {
+            Err("its fields contradict each other".to_owned())
+        }
+    }
+}

@@ -1,0 +1,5 @@
+//! The `factorset` command.
+
+fn main() -> std::process::ExitCode {
+    factorset::main()
+}

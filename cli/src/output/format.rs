@@ -1,0 +1,127 @@
+//! The six formats: what comes before and after the rows.
+
+use std::path::Path;
+
+use clap::ValueEnum;
+use factorset_core::{Integer, Layout, Problem};
+use serde::{Deserialize, Serialize};
+
+use crate::args::Destination;
+use crate::error::{Error, Result};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Format {
+    Text,
+    Csv,
+    Json,
+    Jsonl,
+    Gap,
+    Npy,
+}
+
+impl Format {
+    /// The format that a file's extension stands for.
+    pub(crate) fn of_path(path: &Path) -> Option<Self> {
+        match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
+            "txt" => Some(Self::Text),
+            "g" => Some(Self::Gap),
+            "ndjson" => Some(Self::Jsonl),
+            other => Self::from_str(other, false).ok(),
+        }
+    }
+
+    pub(crate) fn name(self) -> String {
+        format!("{self:?}").to_lowercase()
+    }
+}
+
+impl Destination {
+    pub(crate) fn format(&self) -> Format {
+        self.format.or(self.output.as_deref().and_then(Format::of_path)).unwrap_or(Format::Text)
+    }
+}
+
+/// The frame of a table of integers in one format.
+#[derive(Debug, Clone)]
+pub(crate) struct Frame {
+    pub(crate) format: Format,
+    columns: Vec<String>,
+    /// Whether `npy` needs unsigned cells.
+    unsigned: bool,
+}
+
+impl Frame {
+    /// For the rows of `problem`.
+    pub(crate) fn of_rows(format: Format, problem: &Problem) -> Result<Self> {
+        let bits = problem.coefficient_bound().significant_bits();
+        if format == Format::Npy && bits > 64 {
+            return Err(Error::Input(
+                "coefficients can pass the 64 bits that npy holds; use --format csv or another text format".to_owned(),
+            ));
+        }
+        Ok(Self {
+            format,
+            columns: (1..=problem.dimension()).map(|index| format!("a{index}")).collect(),
+            unsigned: bits == 64,
+        })
+    }
+
+    /// For elements with their counts.
+    pub(crate) fn of_counts(format: Format) -> Result<Self> {
+        if format == Format::Npy {
+            return Err(Error::Input("counts can pass the 64 bits that npy holds; use --format csv".to_owned()));
+        }
+        Ok(Self { format, columns: vec!["n".to_owned(), "count".to_owned()], unsigned: false })
+    }
+
+    pub(crate) fn layout(&self) -> Layout {
+        match self.format {
+            Format::Text => Layout::Spaces,
+            Format::Csv => Layout::Commas,
+            Format::Json => Layout::JsonItems,
+            Format::Jsonl => Layout::JsonLines,
+            Format::Gap => Layout::GapItems,
+            Format::Npy => Layout::Binary,
+        }
+    }
+
+    /// The bytes at the start of each row that the first row of a file goes without: its comma.
+    pub(crate) fn joint(&self) -> &'static [u8] {
+        if matches!(self.format, Format::Json | Format::Gap) { b"," } else { b"" }
+    }
+
+    /// Its length does not depend on `rows`, so it can be written again once they are known.
+    pub(crate) fn header(&self, rows: &Integer) -> Vec<u8> {
+        match self.format {
+            Format::Text | Format::Jsonl => Vec::new(),
+            Format::Csv => (self.columns.join(",") + "\n").into_bytes(),
+            Format::Json | Format::Gap => b"[".to_vec(),
+            Format::Npy => {
+                // Version 1.0: magic, version, the length of the rest, and a dictionary padded to 128 bytes in all.
+                let (kind, columns) = (if self.unsigned { 'u' } else { 'i' }, self.columns.len());
+                let dictionary =
+                    format!("{{'descr': '<{kind}8', 'fortran_order': False, 'shape': ({rows}, {columns}), }}");
+                [&b"\x93NUMPY\x01\x00\x76\x00"[..], format!("{dictionary:<117}\n").as_bytes()].concat()
+            }
+        }
+    }
+
+    pub(crate) fn footer(&self) -> &'static [u8] {
+        if self.joint().is_empty() { b"" } else { b"\n]\n" }
+    }
+
+    /// Fails if a header that must come first could not state `rows`.
+    pub(crate) fn check_rows(&self, rows: &Integer) -> Result<()> {
+        if self.format == Format::Npy && rows.significant_bits() > 63 {
+            return Err(Error::Input(format!("npy cannot hold {rows} rows; use --limit")));
+        }
+        Ok(())
+    }
+
+    /// The count of one element. A bare number is also JSON and GAP.
+    pub(crate) fn single_count(&self, element: &Integer, count: &Integer) -> Vec<u8> {
+        if self.format == Format::Csv { format!("n,count\n{element},{count}\n") } else { format!("{count}\n") }
+            .into_bytes()
+    }
+}
