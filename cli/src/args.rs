@@ -19,7 +19,9 @@ pub(crate) struct Cli {
     pub(crate) command: Command,
 }
 
+// Only the command that runs has its options built, which shortens start-up.
 #[derive(Subcommand)]
+#[command(defer = true)]
 pub(crate) enum Command {
     /// Print every factorization, in descending lexicographic order
     #[command(
@@ -156,9 +158,8 @@ pub(crate) struct LongRun {
     pub(crate) checkpoint_every: Duration,
 }
 
-/// What `list`, `count` and `any` share.
+// What `list`, `count` and `any` share. A doc comment would become their description.
 #[derive(Args)]
-#[command(about = None, long_about = None)]
 pub(crate) struct Searching {
     #[command(flatten)]
     pub(crate) subject: Subject,

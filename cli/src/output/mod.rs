@@ -1,6 +1,8 @@
 //! Where results go. A regular file gets its name only when it is complete and on disk.
 
 pub(crate) mod format;
+#[cfg(target_os = "linux")]
+mod pipe;
 pub(crate) mod table;
 
 use std::fs::{self, File, OpenOptions, Permissions};
@@ -14,8 +16,20 @@ use tempfile::{NamedTempFile, TempPath};
 use crate::error::{Error, Result};
 use crate::signals;
 
-/// Once this much has gone into a pipe, it is worth making the pipe larger.
-const BUSY_PIPE: u64 = 32 << 10;
+#[cfg(target_os = "linux")]
+use pipe::Pump;
+
+/// Elsewhere a pipe is written like any file.
+#[cfg(not(target_os = "linux"))]
+#[derive(Default)]
+struct Pump {}
+
+#[cfg(not(target_os = "linux"))]
+impl Pump {
+    fn write(&mut self, mut file: &File, bytes: &[u8]) -> io::Result<usize> {
+        file.write(bytes)
+    }
+}
 
 enum Place {
     /// Standard output, a pipe or a device.
@@ -31,7 +45,7 @@ pub(crate) struct Output {
     place: Place,
     /// The final name.
     name: PathBuf,
-    written: u64,
+    pump: Pump,
 }
 
 /// `path` with `suffix` after its name.
@@ -93,24 +107,24 @@ impl Output {
             let name = PathBuf::from("standard output");
             let file =
                 io::stdout().as_fd().try_clone_to_owned().map_err(|error| Error::io("write", &name, &error))?.into();
-            return Ok(Self { file, place: Place::Stream, name, written: 0 });
+            return Ok(Self { file, place: Place::Stream, name, pump: Pump::default() });
         };
         let failed = |error| Error::io("write", path, &error);
         if is_stream(path) {
             let file = OpenOptions::new().append(true).open(path).map_err(failed)?;
-            return Ok(Self { file, place: Place::Stream, name: path.to_owned(), written: 0 });
+            return Ok(Self { file, place: Place::Stream, name: path.to_owned(), pump: Pump::default() });
         }
         let name = resolved(path);
         let mut hooks = signals::hooks();
         let (file, hidden) = temporary(&name).map_err(failed)?.into_parts();
         let leftover = hidden.to_path_buf();
         hooks.push(Box::new(move || drop(fs::remove_file(leftover))));
-        Ok(Self { file, place: Place::Temporary(hidden), name, written: 0 })
+        Ok(Self { file, place: Place::Temporary(hidden), name, pump: Pump::default() })
     }
 
     /// Goes on with `file`, which is open at `partial` and will become `name`.
     pub(crate) fn resume(file: File, partial: PathBuf, name: PathBuf) -> Self {
-        Self { file, place: Place::Partial(partial), name, written: 0 }
+        Self { file, place: Place::Partial(partial), name, pump: Pump::default() }
     }
 
     pub(crate) fn is_file(&self) -> bool {
@@ -122,16 +136,9 @@ impl Output {
     }
 
     pub(crate) fn write(&mut self, bytes: &[u8]) -> Result<()> {
-        let before = self.written;
-        self.written += bytes.len() as u64;
-        // Fewer, larger hand-overs. It fails harmlessly on anything but a pipe.
-        #[cfg(target_os = "linux")]
-        if before <= BUSY_PIPE && self.written > BUSY_PIPE {
-            let _ = rustix::pipe::fcntl_setpipe_size(&self.file, 1 << 20);
-        }
         let mut rest = bytes;
         while !rest.is_empty() {
-            match self.file.write(rest) {
+            match self.pump.write(&self.file, rest) {
                 Ok(0) => return Err(self.failure(&io::ErrorKind::WriteZero.into())),
                 Ok(count) => rest = &rest[count..],
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}

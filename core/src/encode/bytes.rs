@@ -72,15 +72,12 @@ impl Bytes {
     }
 }
 
-/// Copies the first `len` bytes of `source`, and scribbles after them.
-/// A `WIDTH` of 0 stands for any length; otherwise `len` is at most `WIDTH`.
+/// Copies the first `len` bytes of `source` in whole vectors, and so scribbles after them.
 #[inline(always)]
-pub(super) fn copy<const WIDTH: usize>(target: &mut [u8], source: &[u8], len: usize) {
-    if WIDTH == 0 {
-        for at in (0..len).step_by(32) {
-            target[at..at + 32].copy_from_slice(&source[at..at + 32]);
-        }
-    } else {
-        target[..WIDTH].copy_from_slice(&source[..WIDTH]);
+pub(super) fn copy(target: &mut [u8], source: &[u8], len: usize) {
+    let mut at = 0;
+    while at < len {
+        target[at..at + 32].copy_from_slice(&source[at..at + 32]);
+        at += 32;
     }
 }

@@ -14,7 +14,7 @@ pub(crate) struct Lister<'a, T> {
     tails: &'a Tails<EncodedTail>,
     builder: Builder<'a, T>,
     stretcher: Stretcher<T>,
-    scratch: Bytes,
+    scratch: (Bytes, Vec<u16>),
     /// The encoded prefix. Its first `known` coefficients are current, and number `i` starts at `starts[i]`.
     head: Bytes,
     starts: Vec<usize>,
@@ -36,7 +36,7 @@ impl<'a, T: Word> Lister<'a, T> {
             tails,
             builder: Builder::new(tree),
             stretcher: Stretcher::default(),
-            scratch: Bytes::default(),
+            scratch: Default::default(),
             starts: vec![head.len; tree.ladder.rungs.len()],
             head,
             known: 0,
@@ -91,11 +91,18 @@ impl<T: Word> Visitor<T> for Lister<'_, T> {
             self.known = self.known.min(changed);
             return true;
         }
-        self.set_head(prefix, changed);
-        if tail.rows as usize * self.head.len > 4 * self.full {
-            return false;
+        let (before, last) = (&prefix[..prefix.len() - 1], &prefix[prefix.len() - 1]);
+        if changed < before.len() || self.head.len != self.starts[before.len()] || self.known != before.len() {
+            self.set_head(before, changed);
         }
-        tail.emit(&self.head, &mut self.out);
+        let mark = self.syntax.short_cell(last);
+        if !mark.is_some_and(#[inline(always)] |mark| tail.emit_few(&self.head, mark, &mut self.out)) {
+            if tail.rows as usize * (self.head.len + last.decimal_room()) > 8 * self.full { return false; }
+            let len = self.head.len;
+            self.syntax.cell(&mut self.head, last, self.syntax.separator);
+            tail.emit(&self.head, &mut self.out);
+            self.head.len = len;
+        }
         self.rows += u64::from(tail.rows);
         true
     }

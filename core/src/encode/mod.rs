@@ -57,7 +57,7 @@ impl Layout {
 
     /// About the bytes of a small coefficient in a tail table.
     pub(crate) fn cell_bytes(self) -> f64 {
-        if self == Self::Binary { 9.0 } else { 3.0 + self.syntax().separator.len as f64 }
+        if self == Self::Binary { 14.0 } else { 3.5 + self.syntax().separator.len as f64 }
     }
 
     pub(crate) fn syntax(self) -> Syntax {
@@ -92,6 +92,16 @@ impl Syntax {
         } else {
             digits::push(out, value, mark);
         }
+    }
+
+    /// A coefficient and the separator after it, if they fit a register.
+    #[inline(always)]
+    fn short_cell<T: Word>(&self, value: &T) -> Option<Mark> {
+        let value = value.small()?;
+        if self.binary {
+            return Some(Mark { bits: value, len: 8 });
+        }
+        (value < digits::BASE).then(|| digits::marked(&digits::PLAIN, value as usize, self.separator))
     }
 
     /// Appends the coefficients that end a row.

@@ -1,21 +1,61 @@
 //! Encoding arithmetic runs, which are nearly all of the work in low dimensions.
 //!
-//! A run is cut into stretches in which only the low four digits of the last two coefficients
-//! change. A row is then two constant pieces and two table look-ups, whatever the size of the numbers.
+//! A run is cut into stretches in which rows differ only in the low four digits of the last two
+//! coefficients, and not in length. A row is then a copy of the first with two table look-ups
+//! patched in, whatever the size of the numbers.
 
 use super::Syntax;
-use super::bytes::{Bytes, Mark, copy};
-use super::digits::{self, BASE, PADDED, PLAIN, Table};
+use super::bytes::{Bytes, SLACK, copy};
+use super::digits::{BASE, PADDED, PLAIN, Table};
 use crate::tuned::walk::Run;
 use crate::word::Word;
 
-/// The low digits of one coefficient along a stretch.
+/// Shorter stretches are quicker row by row.
+const WORTHWHILE: usize = 8;
+
+/// The low digits of one coefficient in the first row of a stretch.
 #[derive(Clone, Copy)]
-struct Low {
+struct Patch {
     table: &'static Table,
     value: usize,
-    step: usize,
-    mark: Mark,
+    /// Where the digits are, and how many.
+    at: usize,
+    digits: usize,
+    /// The values from `least` to `most` have as many.
+    least: usize,
+    most: usize,
+}
+
+impl Patch {
+    /// For `value`, whose digits end at `end`.
+    #[inline(always)]
+    fn new<T: Word>(value: &T, end: usize, [low, base]: &mut [T; 2]) -> Self {
+        let (table, value, digits, least, most) = match value.small() {
+            Some(small @ ..10) => (&PLAIN, small, 1, 0, 9),
+            Some(small @ ..100) => (&PLAIN, small, 2, 10, 99),
+            Some(small @ ..1000) => (&PLAIN, small, 3, 100, 999),
+            Some(small @ ..BASE) => (&PLAIN, small, 4, 1000, 9999),
+            Some(small) => (&PADDED, small % BASE, 4, 0, 9999),
+            None => {
+                base.set_u64(BASE);
+                low.clone_from(value);
+                *low %= base;
+                (&PADDED, low.low_bits() as u64, 4, 0, 9999)
+            }
+        };
+        Self { table, value: value as usize, at: end - digits, digits, least, most }
+    }
+
+    /// The bytes of `row` that a store of four bytes at the digits must leave as they are.
+    #[inline(always)]
+    fn surround(&self, row: &[u8]) -> u32 {
+        if self.digits == 4 {
+            return 0;
+        }
+        let mut bytes = [0; 4];
+        bytes.copy_from_slice(&row[self.at..self.at + 4]);
+        u32::from_le_bytes(bytes) & u32::MAX << (8 * self.digits)
+    }
 }
 
 /// Scratch space for runs.
@@ -23,8 +63,6 @@ struct Low {
 pub(super) struct Stretcher<T> {
     pair: [T; 2],
     scratch: [T; 2],
-    /// The high digits of the last coefficient.
-    middle: Bytes,
 }
 
 impl<T: Word> Stretcher<T> {
@@ -33,33 +71,34 @@ impl<T: Word> Stretcher<T> {
     pub(super) fn encode(&mut self, syntax: &Syntax, head: &mut Bytes, run: &Run<T>, out: &mut Bytes) {
         let step = |value: &T| value.small().map_or(BASE, |small| small.min(BASE)) as usize;
         let (fall, rise) = (step(&run.rung.stride), step(&run.rung.weight));
-        if syntax.binary || fall + rise > BASE as usize / 4 {
-            return run.for_each(&mut self.pair, |x, y| {
-                copy::<0>(out.spare(head.len), head.padded(), head.len);
-                out.len += head.len;
-                syntax.cell(out, x, syntax.separator);
-                syntax.cell(out, y, syntax.close);
-            });
+        let mut left = run.rows as usize;
+        if syntax.binary || left < 2 * WORTHWHILE || (fall + rise) * WORTHWHILE > BASE as usize {
+            return run.for_each(
+                &mut self.pair,
+                #[inline(always)]
+                |x, y| {
+                    copy(out.spare(head.len), head.padded(), head.len);
+                    out.len += head.len;
+                    syntax.cell(out, x, syntax.separator);
+                    syntax.cell(out, y, syntax.close);
+                },
+            );
         }
         let prefix_len = head.len;
         let [x, y] = &mut self.pair;
         x.clone_from(run.x);
         y.clone_from(run.y);
-        let mut left = run.rows as usize;
         loop {
-            self.middle.clear();
-            let first = split(x, fall, syntax.separator, head, &mut self.scratch);
-            let second = split(y, rise, syntax.close, &mut self.middle, &mut self.scratch);
-            let mut rows = left;
-            if (rows - 1) * fall > first.value || second.value + (rows - 1) * rise >= BASE as usize {
-                rows = 1 + (first.value / fall).min((BASE as usize - 1 - second.value) / rise);
-            }
-            let middle = &mut self.middle;
-            middle.spare(0);
-            match (head.len, middle.len) {
-                (0..=16, 0..=8) => stretch::<16, 8>(head, middle, first, second, rows, out),
-                (0..=32, 0..=8) => stretch::<32, 8>(head, middle, first, second, rows, out),
-                _ => stretch::<0, 0>(head, middle, first, second, rows, out),
+            syntax.cell(head, x, syntax.separator);
+            let falling = Patch::new(x, head.len - syntax.separator.len, &mut self.scratch);
+            syntax.cell(head, y, syntax.close);
+            let rising = Patch::new(y, head.len - syntax.close.len, &mut self.scratch);
+            let later = ((falling.value - falling.least) as u32 / fall as u32).min((rising.most - rising.value) as u32 / rise as u32);
+            let rows = left.min(1 + later as usize);
+            match head.len {
+                0..=16 => stretch::<16>(head, (falling, fall), (rising, rise), rows, out),
+                17..=32 => stretch::<32>(head, (falling, fall), (rising, rise), rows, out),
+                _ => stretch::<0>(head, (falling, fall), (rising, rise), rows, out),
             }
             head.len = prefix_len;
             left -= rows;
@@ -74,49 +113,29 @@ impl<T: Word> Stretcher<T> {
     }
 }
 
-/// Appends all but the low four digits of `value` to `high`, and returns those four.
+/// Appends `rows` rows like `first`, which is at most `WIDTH` bytes long unless that is 0.
 #[inline(always)]
-fn split<T: Word>(value: &T, step: usize, mark: Mark, high: &mut Bytes, [part, base]: &mut [T; 2]) -> Low {
-    if let Some(small) = value.small().filter(|&small| small < BASE) {
-        return Low { table: &PLAIN, value: small as usize, step, mark };
+fn stretch<const WIDTH: usize>(first: &Bytes, (x, fall): (Patch, usize), (y, rise): (Patch, usize), rows: usize, out: &mut Bytes) {
+    let (row, len) = (first.padded(), first.len);
+    let target = out.spare(rows * len);
+    let (x_surround, y_surround) = (x.surround(row), y.surround(row));
+    let mut template = [0; WIDTH];
+    template.copy_from_slice(&row[..WIDTH]);
+    assert!(WIDTH <= SLACK && x.at < len && y.at < len);
+    assert!((rows - 1) * fall <= x.value && x.value.max(y.value + (rows - 1) * rise) < BASE as usize);
+    for index in 0..rows {
+        if WIDTH == 0 {
+            copy(&mut target[index * len..], row, len);
+        }
+        // SAFETY: by the assertions both look-ups are inside their tables, and every store starts
+        // inside row `index` and is no longer than the slack that follows the last row.
+        unsafe {
+            let start = target.as_mut_ptr().add(index * len);
+            start.cast::<[u8; WIDTH]>().write(template);
+            let (low_x, low_y) = (x.table.get_unchecked(x.value - index * fall), y.table.get_unchecked(y.value + index * rise));
+            start.add(x.at).cast::<[u8; 4]>().write((low_x | x_surround).to_le_bytes());
+            start.add(y.at).cast::<[u8; 4]>().write((low_y | y_surround).to_le_bytes());
+        }
     }
-    base.set_u64(BASE);
-    part.clone_from(value);
-    *part /= base;
-    digits::push(high, part, Mark::NONE);
-    part.clone_from(value);
-    *part %= base;
-    Low { table: &PADDED, value: part.low_bits() as usize, step, mark }
-}
-
-#[inline(always)]
-fn stretch<const HEAD: usize, const MIDDLE: usize>(
-    head: &Bytes,
-    middle: &Bytes,
-    mut x: Low,
-    mut y: Low,
-    rows: usize,
-    out: &mut Bytes,
-) {
-    let target = out.spare(rows * (head.len + middle.len + 16));
-    let (head_bytes, middle_bytes) = (head.padded(), middle.padded());
-    let (head_len, middle_len) = (head.len, middle.len);
-    let mut at = 0;
-    for _ in 0..rows {
-        // With fixed widths, one bounds check covers the row.
-        let row = if HEAD == 0 { &mut target[at..] } else { &mut target[at..at + HEAD + MIDDLE + 16] };
-        let (first, second) = (digits::marked(x.table, x.value, x.mark), digits::marked(y.table, y.value, y.mark));
-        copy::<HEAD>(row, head_bytes, head_len);
-        let mut len = if HEAD == 0 { head_len } else { head_len.min(HEAD) };
-        row[len..len + 8].copy_from_slice(&first.bits.to_le_bytes());
-        len += first.len.min(8);
-        copy::<MIDDLE>(&mut row[len..], middle_bytes, middle_len);
-        len += if HEAD == 0 { middle_len } else { middle_len.min(MIDDLE) };
-        row[len..len + 8].copy_from_slice(&second.bits.to_le_bytes());
-        at += len + second.len;
-        // After the last row this may pass zero, but is not used again.
-        x.value = x.value.wrapping_sub(x.step);
-        y.value += y.step;
-    }
-    out.len += at;
+    out.len += rows * len;
 }

@@ -1,59 +1,113 @@
 //! A tail table's entry for listings: row ends that are already encoded.
 
 use super::Syntax;
-use super::bytes::{Bytes, copy};
+use super::bytes::{Bytes, Mark, SLACK, copy};
 
-/// Each row end follows its length, in two bytes, and the whole is padded for copies of 32 bytes.
+/// Row ends in cells of one size, so that no row's address waits for the length of the one before.
+/// A cell of 8, 16 or 32 bytes ends in its text's length; a larger one ends in two bytes of length.
 pub(crate) struct EncodedTail {
-    data: Box<[u8]>,
+    cells: Box<[u8]>,
     pub(super) rows: u32,
-    widest: u32,
+    cell: u32,
 }
 
 impl EncodedTail {
     /// Encodes rows of `width` coefficients. A row end is shorter than 2^16 bytes, since tails are narrow.
-    pub(super) fn new(syntax: &Syntax, cells: &[u32], width: usize, scratch: &mut Bytes) -> Self {
-        scratch.clear();
-        let mut widest = 0;
-        for row in cells.chunks_exact(width) {
-            let start = scratch.len;
-            scratch.len += 2;
-            syntax.row_end(scratch, row.iter());
-            let (end, len) = (scratch.len, scratch.len - start - 2);
-            scratch.len = start;
-            scratch.spare(2)[..2].copy_from_slice(&(len as u16).to_le_bytes());
-            scratch.len = end;
-            widest = widest.max(len);
+    pub(super) fn new(syntax: &Syntax, rows: &[u32], width: usize, scratch: &mut (Bytes, Vec<u16>)) -> Self {
+        let (text, lengths) = scratch;
+        text.clear();
+        lengths.clear();
+        for row in rows.chunks_exact(width) {
+            let start = text.len;
+            syntax.row_end(text, row.iter());
+            lengths.push((text.len - start) as u16);
         }
-        let size = if cells.is_empty() { 0 } else { scratch.len + 32 };
-        Self { data: scratch.padded()[..size].into(), rows: (cells.len() / width) as u32, widest: widest as u32 }
+        let cell = match lengths.iter().max().map_or(0, |&longest| usize::from(longest)) {
+            ..8 => 8,
+            8..16 => 16,
+            16..32 => 32,
+            longest => (longest + 2).next_multiple_of(32),
+        };
+        let mut cells = vec![0; cell * lengths.len()].into_boxed_slice();
+        let mut source = text.padded();
+        for (target, &len) in cells.chunks_exact_mut(cell).zip(lengths.iter()) {
+            match cell {
+                8 => target.copy_from_slice(&source[..8]),
+                16 => target.copy_from_slice(&source[..16]),
+                _ => copy(target, source, len.into()),
+            }
+            target[cell - 1] = len as u8;
+            if cell > 32 {
+                target[cell - 2] = (len >> 8) as u8;
+            }
+            source = &source[len.into()..];
+        }
+        Self { cells, rows: lengths.len() as u32, cell: cell as u32 }
     }
 
     /// Appends every row end, each after a copy of `head`.
     #[inline(always)]
     pub(super) fn emit(&self, head: &Bytes, out: &mut Bytes) {
-        match (head.len, self.widest) {
-            (0..=16, 0..=16) => self.emit_as::<16, 16>(head, out),
-            (0..=32, 0..=16) => self.emit_as::<32, 16>(head, out),
-            (0..=32, 0..=32) => self.emit_as::<32, 32>(head, out),
-            _ => self.emit_as::<0, 0>(head, out),
+        match (head.len, self.cell) {
+            (0..=16, 8) => self.emit_short::<16, 8>(head, None, out),
+            (0..=16, 16) => self.emit_short::<16, 16>(head, None, out),
+            (0..=32, 8) => self.emit_short::<32, 8>(head, None, out),
+            (0..=32, 16) => self.emit_short::<32, 16>(head, None, out),
+            (0..=32, 32) => self.emit_short::<32, 32>(head, None, out),
+            _ => self.emit_long(head, out),
         }
     }
 
+    /// Like [`Self::emit`] with `last` after the head, for a few short rows; otherwise returns false.
+    /// Reading a head just after writing its end would stall for longer than those rows take.
     #[inline(always)]
-    fn emit_as<const HEAD: usize, const END: usize>(&self, head: &Bytes, out: &mut Bytes) {
-        let target = out.spare(self.rows as usize * (head.len + self.widest as usize));
-        let (head_bytes, head_len) = (head.padded(), if HEAD == 0 { head.len } else { head.len.min(HEAD) });
-        let (mut from, mut at) = (0, 0);
-        for _ in 0..self.rows {
-            // With fixed widths, one bounds check covers each side.
-            let source = if END == 0 { &self.data[from..] } else { &self.data[from..from + 2 + END] };
-            let row = if HEAD == 0 { &mut target[at..] } else { &mut target[at..at + HEAD + END] };
-            let len = usize::from(u16::from_le_bytes([source[0], source[1]]));
-            copy::<HEAD>(row, head_bytes, head_len);
-            copy::<END>(&mut row[head_len..], &source[2..], len);
-            from += 2 + len;
+    pub(super) fn emit_few(&self, head: &Bytes, last: Mark, out: &mut Bytes) -> bool {
+        match (head.len, self.cell, self.rows) {
+            (0..=16, 8, ..=8) => self.emit_short::<16, 8>(head, Some(last), out),
+            (0..=16, 16, ..=8) => self.emit_short::<16, 16>(head, Some(last), out),
+            _ => return false,
+        }
+        true
+    }
+
+    #[inline(always)]
+    fn emit_short<const HEAD: usize, const CELL: usize>(&self, head: &Bytes, last: Option<Mark>, out: &mut Bytes) {
+        let (cells, _) = self.cells.as_chunks::<CELL>();
+        let (last_at, head_len) = (head.len, head.len + last.map_or(0, |last| last.len));
+        let target = out.spare(cells.len() * (head_len + CELL)).as_mut_ptr();
+        let mut prefix = [0; HEAD];
+        prefix.copy_from_slice(&head.padded()[..HEAD]);
+        const { assert!(HEAD <= SLACK) };
+        let mut at = 0;
+        for cell in cells {
+            let len = usize::from(cell[CELL - 1]) % CELL;
+            // SAFETY: `at` grows by less than `head_len + CELL` for each cell, and there is room for
+            // that much for every cell and for the slack, which covers the prefix and the mark.
+            unsafe {
+                target.add(at).cast::<[u8; HEAD]>().write(prefix);
+ if let Some(last) = last { target.add(at + last_at).cast::<[u8; 8]>().write(last.bits.to_le_bytes()); }
+                target.add(at + head_len).copy_from_nonoverlapping(cell.as_ptr(), CELL);
+            }
             at += head_len + len;
+        }
+        out.len += at;
+    }
+
+    #[inline(always)]
+    fn emit_long(&self, head: &Bytes, out: &mut Bytes) {
+        let size = self.cell as usize;
+        let target = out.spare(self.rows as usize * (head.len + size));
+        let mut at = 0;
+        for cell in self.cells.chunks_exact(size) {
+            let len = usize::from(cell[size - 1]) | if size > 32 { usize::from(cell[size - 2]) << 8 } else { 0 };
+            copy(&mut target[at..], head.padded(), head.len);
+            at += head.len;
+            match size {
+                8 => target[at..at + 8].copy_from_slice(cell),
+                16 => target[at..at + 16].copy_from_slice(cell),
+                _ => copy(&mut target[at..], cell, len),
+            }
+            at += len;
         }
         out.len += at;
     }

@@ -13,6 +13,9 @@ use super::{Part, Sink, Stint, Worker};
 use crate::encode::bytes::Bytes;
 use crate::{Position, Slice};
 
+/// With the window, this bounds the memory of buffers.
+const SPARE_BUFFERS: usize = 6;
+
 pub(super) trait Cutter: Sync {
     /// A position inside `slice` after about `work` rows of work, unless the slice holds no more
     /// than that; and the work before it. With `insist`, the slice is known to be long.
@@ -29,6 +32,7 @@ struct Waiting {
     end: Position,
     part: Part,
     maker: usize,
+    seat: usize,
 }
 
 struct State {
@@ -39,7 +43,8 @@ struct State {
     frontier: Position,
     delivering: bool,
     sleepers: usize,
-    buffers: Vec<Bytes>,
+    /// Each worker's spare buffers. A buffer that changed cores would have to change caches too.
+    buffers: Vec<Vec<Bytes>>,
 }
 
 pub(super) struct Pool<'a, 'b> {
@@ -96,7 +101,12 @@ impl<'a, 'b> Pool<'a, 'b> {
     pub(super) fn work(&self, worker: &mut dyn Worker, maker: usize, retired: &AtomicBool) -> Result<(), String> {
         let _guard = StopOnPanic(self);
         let mut appetite = worker.appetite();
-        while let Some((slice, sated, mut part)) = self.take(appetite, retired) {
+        let seat = {
+            let buffers = &mut self.lock().buffers;
+            buffers.push(Vec::new());
+            buffers.len() - 1
+        };
+        while let Some((slice, sated, mut part)) = self.take(appetite, seat, retired) {
             match worker.run(&slice, &mut part, &self.stop) {
                 Ok(Stint { rest, load }) => {
                     // The gauge knows proportions; only running tells what this worker can take.
@@ -104,7 +114,7 @@ impl<'a, 'b> Pool<'a, 'b> {
                     if sated || factor < 1.0 {
                         appetite = (appetite * factor).clamp(1.0, 1e290);
                     }
-                    self.give(slice, rest, part, maker);
+                    self.give(slice, rest, part, maker, seat);
                 }
                 Err(cause) => {
                     retired.store(true, Ordering::Relaxed);
@@ -118,7 +128,7 @@ impl<'a, 'b> Pool<'a, 'b> {
     }
 
     /// The next slice, whether it is as large as was asked, and an empty part for it.
-    fn take(&self, appetite: f64, retired: &AtomicBool) -> Option<(Slice, bool, Part)> {
+    fn take(&self, appetite: f64, seat: usize, retired: &AtomicBool) -> Option<(Slice, bool, Part)> {
         let mut state = self.lock();
         loop {
             if self.is_stopped() || retired.load(Ordering::Relaxed) {
@@ -140,10 +150,10 @@ impl<'a, 'b> Pool<'a, 'b> {
             let end = std::mem::replace(&mut slice.end, cut.clone());
             state.pending.insert(cut, Pending { end, overran: false });
         }
-        Some((slice, sated, Part { bytes: state.buffers.pop().unwrap_or_default(), ..Part::default() }))
+        Some((slice, sated, Part { bytes: state.buffers[seat].pop().unwrap_or_default(), ..Part::default() }))
     }
 
-    fn give(&self, slice: Slice, rest: Option<Position>, part: Part, maker: usize) {
+    fn give(&self, slice: Slice, rest: Option<Position>, part: Part, maker: usize, seat: usize) {
         let mut state = self.lock();
         let Slice { start, mut end } = slice;
         if let Some(rest) = rest {
@@ -152,10 +162,10 @@ impl<'a, 'b> Pool<'a, 'b> {
         }
         if start < end {
             state.weight += part.weight();
-            state.waiting.insert(start, Waiting { end, part, maker });
+            state.waiting.insert(start, Waiting { end, part, maker, seat });
         }
         while !state.delivering && !self.is_stopped() && state.waiting.keys().next() == Some(&state.frontier) {
-            let Some((_, Waiting { end, mut part, maker })) = state.waiting.pop_first() else { break };
+            let Some((_, Waiting { end, mut part, maker, seat })) = state.waiting.pop_first() else { break };
             state.delivering = true;
             self.release(state);
             let weight = part.weight();
@@ -167,10 +177,9 @@ impl<'a, 'b> Pool<'a, 'b> {
             }
             state.weight -= weight;
             (state.frontier, state.delivering) = (end, false);
-            // A device's buffer is far larger than a thread needs.
-            if (1..2 << 20).contains(&part.bytes.capacity()) {
+            if part.bytes.capacity() > 0 && state.buffers[seat].len() < SPARE_BUFFERS {
                 part.bytes.clear();
-                state.buffers.push(part.bytes);
+                state.buffers[seat].push(part.bytes);
             }
         }
         self.release(state);
