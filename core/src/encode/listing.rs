@@ -96,8 +96,13 @@ impl<T: Word> Visitor<T> for Lister<'_, T> {
             self.set_head(before, changed);
         }
         let mark = self.syntax.short_cell(last);
-        if !mark.is_some_and(#[inline(always)] |mark| tail.emit_few(&self.head, mark, &mut self.out)) {
-            if tail.rows as usize * (self.head.len + last.decimal_room()) > 8 * self.full { return false; }
+        if !mark.is_some_and(
+            #[inline(always)]
+            |mark| tail.emit_few(&self.head, mark, &mut self.out),
+        ) {
+            if tail.rows as usize * (self.head.len + last.decimal_room()) > 8 * self.full {
+                return false;
+            }
             let len = self.head.len;
             self.syntax.cell(&mut self.head, last, self.syntax.separator);
             tail.emit(&self.head, &mut self.out);

@@ -93,7 +93,8 @@ impl<T: Word> Stretcher<T> {
             let falling = Patch::new(x, head.len - syntax.separator.len, &mut self.scratch);
             syntax.cell(head, y, syntax.close);
             let rising = Patch::new(y, head.len - syntax.close.len, &mut self.scratch);
-            let later = ((falling.value - falling.least) as u32 / fall as u32).min((rising.most - rising.value) as u32 / rise as u32);
+            let later = ((falling.value - falling.least) as u32 / fall as u32)
+                .min((rising.most - rising.value) as u32 / rise as u32);
             let rows = left.min(1 + later as usize);
             match head.len {
                 0..=16 => stretch::<16>(head, (falling, fall), (rising, rise), rows, out),
@@ -115,7 +116,13 @@ impl<T: Word> Stretcher<T> {
 
 /// Appends `rows` rows like `first`, which is at most `WIDTH` bytes long unless that is 0.
 #[inline(always)]
-fn stretch<const WIDTH: usize>(first: &Bytes, (x, fall): (Patch, usize), (y, rise): (Patch, usize), rows: usize, out: &mut Bytes) {
+fn stretch<const WIDTH: usize>(
+    first: &Bytes,
+    (x, fall): (Patch, usize),
+    (y, rise): (Patch, usize),
+    rows: usize,
+    out: &mut Bytes,
+) {
     let (row, len) = (first.padded(), first.len);
     let target = out.spare(rows * len);
     let (x_surround, y_surround) = (x.surround(row), y.surround(row));
@@ -132,7 +139,8 @@ fn stretch<const WIDTH: usize>(first: &Bytes, (x, fall): (Patch, usize), (y, ris
         unsafe {
             let start = target.as_mut_ptr().add(index * len);
             start.cast::<[u8; WIDTH]>().write(template);
-            let (low_x, low_y) = (x.table.get_unchecked(x.value - index * fall), y.table.get_unchecked(y.value + index * rise));
+            let (low_x, low_y) =
+                (x.table.get_unchecked(x.value - index * fall), y.table.get_unchecked(y.value + index * rise));
             start.add(x.at).cast::<[u8; 4]>().write((low_x | x_surround).to_le_bytes());
             start.add(y.at).cast::<[u8; 4]>().write((low_y | y_surround).to_le_bytes());
         }

@@ -85,7 +85,9 @@ impl EncodedTail {
             // that much for every cell and for the slack, which covers the prefix and the mark.
             unsafe {
                 target.add(at).cast::<[u8; HEAD]>().write(prefix);
- if let Some(last) = last { target.add(at + last_at).cast::<[u8; 8]>().write(last.bits.to_le_bytes()); }
+                if let Some(last) = last {
+                    target.add(at + last_at).cast::<[u8; 8]>().write(last.bits.to_le_bytes());
+                }
                 target.add(at + head_len).copy_from_nonoverlapping(cell.as_ptr(), CELL);
             }
             at += head_len + len;

@@ -207,3 +207,6 @@ impl<T: Word> Worker for Reference<'_, T> {
         Ok(stint(stream.position(), steps, portion, part.bytes.len() as f64 / self.portion.bytes as f64))
     }
 }
+
+#[cfg(test)]
+mod tests;

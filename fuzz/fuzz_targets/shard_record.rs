@@ -1,0 +1,5 @@
+//! Shard records.
+
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|data: &[u8]| factorset_fuzz::stored(data, false));

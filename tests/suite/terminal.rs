@@ -1,0 +1,39 @@
+//! What appears only on a terminal.
+
+use std::fs::File;
+use std::io::Read;
+use std::process::Stdio;
+
+use rustix::pty::{OpenptFlags, grantpt, ioctl_tiocgptpeer, openpt, unlockpt};
+
+use crate::support::command;
+
+/// Reads standard error, a terminal, until it shows `words` or the command ends.
+fn shown(line: &str, words: &str) -> String {
+    let flags = OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC;
+    let master = openpt(flags).unwrap();
+    grantpt(&master).and_then(|()| unlockpt(&master)).unwrap();
+    let slave = ioctl_tiocgptpeer(&master, flags).unwrap();
+    let mut child = command(line).env("TERM", "xterm").stdout(Stdio::null()).stderr(slave).spawn().unwrap();
+    let (mut screen, mut text, mut buffer) = (File::from(master), String::new(), [0; 4096]);
+    while !text.contains(words) && text.len() < 10_000 {
+        let Ok(count @ 1..) = screen.read(&mut buffer) else { break };
+        text += &String::from_utf8_lossy(&buffer[..count]);
+    }
+    child.kill().unwrap();
+    child.wait().unwrap();
+    text
+}
+
+#[test]
+fn the_bar_has_the_true_total_a_rate_and_the_time_left() {
+    // The set has 25674863453880256575926 rows.
+    let text = shown("count 10^6 13 37 38 40 41 42 43 --threads 1 --where 'a1 % 7 == a2'", " left");
+    assert!(text.contains(" of 2.6e22 rows") && text.contains("rows/s") && text.contains("years left"), "{text}");
+}
+
+#[test]
+fn an_endless_listing_is_announced_and_a_short_one_is_silent() {
+    assert!(shown("list 10^100 6 9 20", "\n").contains("more than a day"));
+    assert_eq!(shown("list 10^100 6 9 20 --limit 3", "\n"), "");
+}
