@@ -70,6 +70,15 @@ impl Problem {
         Self { element, generators: self.generators.clone() }
     }
 
+    /// The same generators from the greatest down, and where each came from.
+    /// With the smallest last, a walk has the longest runs and the fewest nodes.
+    pub(crate) fn descending(&self) -> (Self, Vec<usize>) {
+        let mut order: Vec<usize> = (0..self.dimension()).collect();
+        order.sort_by(|&one, &other| self.generators[other].cmp(&self.generators[one]));
+        let generators = order.iter().map(|&index| self.generators[index].clone()).collect();
+        (Self { element: self.element.clone(), generators }, order)
+    }
+
     /// Moves on to the next element and returns the one before.
     pub(crate) fn advance(&mut self) -> Integer {
         let next = Integer::from(&self.element + 1u32);

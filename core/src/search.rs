@@ -139,7 +139,7 @@ impl<'a> Search<'a> {
     /// How many rows have each length. Fails if the lengths outgrow the memory budget.
     pub fn length_distribution(&self) -> Result<BTreeMap<Integer, u128>> {
         let mut all = BTreeMap::new();
-        let most = (self.settings.memory / 128).max(1 << 16);
+        let most = (self.settings.memory / 400).max(1 << 16);
         self.run(Goal::Lengths, |batch| {
             batch.lengths.iter().for_each(|(length, rows)| *all.entry(length.clone()).or_default() += rows);
             if all.len() > most { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }

@@ -21,13 +21,15 @@ fn listings() {
         ["list 60", "list 43", "any 60", "count 60", "count 17..18"]
             .map(|start| format!("{start} 6 9 20 --format {format}"))
     });
-    insta::assert_snapshot!(transcript(lines.iter().flatten()));
+    let text = transcript(lines.iter().flatten());
+    insta::assert_snapshot!(text);
 }
 
 #[test]
 fn invariants() {
     let lines = FORMATS.map(|format| ["60", "42..43"].map(|n| format!("invariants {n} 6 9 20 --format {format}")));
-    insta::assert_snapshot!(transcript(lines.iter().flatten()));
+    let text = transcript(lines.iter().flatten());
+    insta::assert_snapshot!(text);
 }
 
 #[test]
@@ -39,7 +41,7 @@ fn help() {
 
 #[test]
 fn errors() {
-    insta::assert_snapshot!(transcript([
+    let text = transcript([
         "list 60",
         "list 60 6 0 20",
         "list 60 6 -9 20",
@@ -81,7 +83,8 @@ fn errors() {
         "invariants 60 6 9 20 --only size",
         "plot lengths 60 6 9 20 -o plot.svg",
         "list 2^32 2^31 2^32 --precision 32",
-    ]));
+    ]);
+    insta::assert_snapshot!(text);
 }
 
 #[test]

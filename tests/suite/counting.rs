@@ -3,7 +3,7 @@
 use factorset_core::{Integer, Problem, Settings, parse_integer};
 use proptest::prelude::*;
 
-use crate::support::{brute, integers, problems, run, seeded, text_of};
+use crate::support::{brute, integers, problems, run, seeded, text_of, wide_problems};
 
 /// The counts of 0 to `n` by the schoolbook recurrence.
 fn schoolbook(n: usize, generators: &[usize]) -> Vec<Integer> {
@@ -48,6 +48,17 @@ proptest! {
         generators.extend(large.map(|parts| n.clone() / parts + 1));
         let count = |n: &Integer, generators: &[Integer]| Problem::new(n.clone(), generators.to_vec()).unwrap().count().unwrap();
         prop_assert_eq!(count(&n, &generators), count(&(n.clone() - &generators[0]), &generators) + count(&n, &generators[1..]));
+    }
+
+    #[test]
+    fn three_generators_of_any_size((n, generators) in wide_problems(3, 128), scale in 1..40u128) {
+        let generators: Vec<u128> = generators.iter().map(|g| g / scale + 1).collect();
+        let n = n / 2 / generators[0] / 2 * generators[0] + n / 2 / generators[1] / 2 * generators[1];
+        prop_assert_eq!(Problem::new(n, generators.clone()).unwrap().count().unwrap(), brute(n, &generators).len());
+        // Far beyond any walk, the closed form must still obey the recurrence.
+        let count = |n: Integer, generators: &[u128]| Problem::new(n, generators.to_vec()).unwrap().count().unwrap();
+        let huge = Integer::from(n + 1) << 300u32;
+        prop_assert_eq!(count(huge.clone() + generators[0], &generators), count(huge.clone(), &generators) + count(huge + generators[0], &generators[1..]));
     }
 
     #[test]

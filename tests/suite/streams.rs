@@ -145,6 +145,30 @@ fn runs_cross_every_change_in_the_number_of_digits() {
     assert!(run("list 2*10^30 1 1 --skip 10^30-12000 --limit 25000").text() == expected);
 }
 
+/// In the given order, the first level alone has 10^28 nodes.
+#[test]
+fn a_small_generator_before_huge_ones() {
+    let (n, big) = (10u128.pow(30), 10u128.pow(29));
+    let mut rows = brute(n, &[big + 7, 2 * big / 3, big + 21, 3]);
+    rows.iter_mut().for_each(|row| row.rotate_right(1));
+    rows.sort_by(|one, other| other.cmp(one));
+    let line = format!("{n} 3 {} {} {}", big + 7, 2 * big / 3, big + 21);
+    assert_eq!(run(&format!("list {line}")).text(), text_of(&rows));
+    assert_eq!(run(&format!("list {line} --shard 2/2")).text(), text_of(&rows[rows.len() / 2..]));
+    assert_eq!(
+        run(&format!("any {line} --where 'a1 < 10^28'")).text(),
+        text_of(&[rows.iter().find(|row| row[0] < big / 10).unwrap().clone()])
+    );
+}
+
+#[test]
+fn a_thousand_threads() {
+    assert!(
+        run("list 9000 13 37 38 40 41 --threads 1000").success()
+            == run("list 9000 13 37 38 40 41 --threads 1").success()
+    );
+}
+
 #[test]
 fn the_baseline_instructions_give_the_same_bytes() {
     for line in [

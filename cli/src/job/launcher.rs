@@ -37,6 +37,9 @@ fn array() -> Result<(u64, u64)> {
             "this is task {id} of an array of {count} from {least} to {most}, which is not a range with step {step}"
         )));
     }
+    if count == 1 {
+        crate::meter::note("this array has one task, so it is the whole job; to run one shard again, give --shard I/K");
+    }
     Ok(((id - least) / step, count))
 }
 

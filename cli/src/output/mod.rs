@@ -74,6 +74,7 @@ pub(crate) fn resolved(path: &Path) -> PathBuf {
 
 /// A hidden file in the directory of `path`, with the permissions that `path` has or would get.
 fn temporary(path: &Path) -> io::Result<NamedTempFile> {
+    fs::metadata(directory(path))?;
     let file = tempfile::Builder::new()
         .prefix(".factorset-")
         .suffix(".tmp")

@@ -56,6 +56,12 @@ pub(super) fn planes(generators: &[Integer], n: &Integer) -> f64 {
     (count_bits(generators, n) / 32.0).ceil().max(1.0)
 }
 
+/// [`closed::count`](super::closed::count): Euclid's steps, each a few products.
+pub(super) fn closed(generators: &[Integer], n: &Integer) -> Cost {
+    let steps = if let [_, middle, _] = generators { f64::from(middle.significant_bits()) } else { 1.0 };
+    Cost { time: 2e3 + steps * (500.0 + f64::from(n.significant_bits()) * 10.0), bytes: 0.0 }
+}
+
 /// The dynamic programme to `terms` terms.
 pub(super) fn table(generators: &[Integer], terms: &Integer) -> Cost {
     if *terms >= MOST_TERMS {
@@ -85,7 +91,7 @@ pub(super) fn window(generators: &[Integer], first: &Integer, len: usize) -> Cos
 }
 
 /// A lower bound on the nodes of a walk with no sieve, which are the prefixes that fit under `n`.
-pub(super) fn walk_nodes(generators: &[Integer], n: &Integer) -> f64 {
+pub(crate) fn walk_nodes(generators: &[Integer], n: &Integer) -> f64 {
     let free = &generators[..generators.len().saturating_sub(2)];
     let mut quotients: Vec<f64> = free.iter().map(|g| Integer::from(n / g).to_f64()).collect();
     quotients.sort_by(|x, y| y.total_cmp(x));

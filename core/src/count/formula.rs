@@ -3,17 +3,16 @@
 use rug::Integer;
 
 use super::cost::{self, Cost};
-use super::series;
+use super::{closed, series};
 use crate::Problem;
-use crate::tuned::ladder::Ladder;
 
 /// The most terms in a sum over the coefficients of a large generator.
 const MOST_PEELED: u32 = 1 << 20;
 
 #[derive(Clone, Copy)]
 enum Method {
-    /// At most two generators: one arithmetic run.
-    Run,
+    /// At most three generators.
+    Closed,
     /// The dynamic programme or halving.
     Series,
     /// The series at one point for each generator, a period apart, and the polynomial through them.
@@ -50,8 +49,8 @@ impl Formula {
         }
         let problem = Problem::new(n.clone(), usable).ok().and_then(|problem| problem.reduced());
         let (method, cost) = match &problem {
-            Some(problem) if problem.dimension() > 2 => choose(problem, memory),
-            _ => (Method::Run, Cost { time: 2e3, bytes: 0.0 }),
+            Some(problem) => choose(problem, memory),
+            None => (Method::Closed, Cost { time: 2e3, bytes: 0.0 }),
         };
         Self { problem, method, cost, memory }
     }
@@ -66,12 +65,7 @@ impl Formula {
         let (generators, n) = (problem.generators(), problem.element());
         let series = |n: &Integer| series::window(&sizes(generators), n, 1).get(0);
         match (self.method, generators) {
-            (Method::Run, [_, _]) => {
-                let rung = &Ladder::new(problem).rungs[0];
-                let [mut a, mut rest, mut scratch] = Default::default();
-                if rung.enter(n, &mut a, &mut rest, &mut scratch) { a / &rung.stride + 1u32 } else { Integer::new() }
-            }
-            (Method::Run, _) | (Method::Peel, []) => 1.into(),
+            (Method::Closed, _) | (Method::Peel, []) => closed::count(problem),
             (Method::Series, _) => series(n),
             (Method::Polynomial, _) => {
                 let period = generators.iter().fold(Integer::from(1), |lcm, g| lcm.lcm(g));
@@ -101,13 +95,16 @@ fn choose(problem: &Problem, memory: usize) -> (Method, Cost) {
         if terms > MOST_PEELED || best.1.within(memory) < 1e5 {
             break;
         }
-        let each = if kept == 2 { Cost { time: 0.0, bytes: 0.0 } } else { direct(&generators[..kept], n, memory).1 };
+        let each = direct(&generators[..kept], n, memory).1;
         best = better(best, (Method::Peel, Cost { time: terms.to_f64() * (each.time + 5e3), ..each }), memory);
     }
     best
 }
 
 fn direct(generators: &[Integer], n: &Integer, memory: usize) -> (Method, Cost) {
+    if generators.len() <= 3 {
+        return (Method::Closed, cost::closed(generators, n));
+    }
     let series = (Method::Series, cost::window(generators, n, 1));
     let d = generators.len();
     let Some(period) = period(generators, &Integer::from(n / d)) else { return series };

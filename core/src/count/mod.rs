@@ -1,5 +1,6 @@
 //! Counting without listing, and what follows from it: ranks, samples and skipping.
 
+mod closed;
 pub(crate) mod cost;
 pub(crate) mod formula;
 mod planes;
@@ -46,32 +47,40 @@ enum Choice {
     LongWalk,
 }
 
-fn choose(problem: &Problem, formula: Cost, settings: &Settings) -> Result<Choice> {
+/// `patience` is the time after which the caller would rather have no answer.
+fn choose(problem: &Problem, formula: Cost, patience: f64, settings: &Settings) -> Result<Choice> {
     let time = formula.within(settings.memory);
     let nodes = cost::walk_nodes(problem.generators(), problem.element());
-    // A trial that fails adds a fraction to the formula's time. With no formula, sieves may save the day.
-    let trial = (time / STEP / 4.0).min(TRIAL_STEPS);
-    if time > 1e6 && (nodes < trial || time > LONG) {
-        let worth_tables = crate::tuned::table_cost(problem, settings.memory) as f64 <= trial || time > LONG;
-        let walker = Walker::new(problem, if worth_tables { settings.memory } else { 0 });
-        if let Some(rows) = walker.count(&Slice::ALL, trial as u64) {
-            return Ok(Choice::Walked(Box::new(walker), rows));
+    let attempt = |steps: f64, memory| {
+        let walker = Walker::new(problem, memory);
+        walker.count(&Slice::ALL, steps as u64).map(|rows| Choice::Walked(Box::new(walker), rows))
+    };
+    // A trial that fails adds a fraction to the formula's time. Sieves can make a walk far shorter than its nodes.
+    let trial = time.min(patience) / STEP / 8.0;
+    if time > 1e6 && (nodes < trial || time > LONG / 10.0) {
+        let worth_tables = crate::tuned::table_cost(problem, settings.memory) as f64 <= trial;
+        if let Some(choice) = attempt(trial.min(TRIAL_STEPS), if worth_tables { settings.memory } else { 0 }) {
+            return Ok(choice);
         }
     }
     // The nodes are a lower bound, so a walk must look far better to be taken.
     let walk = nodes.max(TRIAL_STEPS) * STEP;
-    let (choice, time) =
-        if time <= (100.0 * walk).min(TOO_LONG) { (Choice::Formula, time) } else { (Choice::LongWalk, walk) };
+    let by_formula = time <= (100.0 * walk).min(TOO_LONG);
+    let time = if by_formula { time } else { walk };
     if time > TOO_LONG {
         return Err(too_large(formula, nodes));
     }
-    if time > LONG {
-        settings.note(format!(
-            "the generators are large, and counting may take {:.0} minutes or more",
-            (time / 6e10).ceil()
-        ));
+    if by_formula
+        && time > LONG
+        && time <= patience
+        && let Some(choice) = attempt(10.0 * TRIAL_STEPS, settings.memory)
+    {
+        return Ok(choice);
     }
-    Ok(choice)
+    if time > LONG {
+        settings.note(format!("the generators are large, and counting may take about {:.0} s or more", time / 1e9));
+    }
+    Ok(if by_formula { Choice::Formula } else { Choice::LongWalk })
 }
 
 fn too_large(formula: Cost, nodes: f64) -> Error {
@@ -113,11 +122,8 @@ impl Problem {
             return Ok(Counted::BySearch(self.clone()));
         }
         let formula = Formula::new(self.generators(), self.element(), settings.memory);
-        // With the smallest generators last, runs are longest and nodes fewest.
-        let mut generators = self.generators().to_vec();
-        generators.sort_by(|x, y| y.cmp(x));
-        let sorted = Self::new(self.element().clone(), generators)?;
-        Ok(match choose(&sorted, formula.cost, settings)? {
+        let (sorted, _) = self.descending();
+        Ok(match choose(&sorted, formula.cost, f64::INFINITY, settings)? {
             Choice::Formula => Counted::Exactly(formula.evaluate()),
             Choice::Walked(_, rows) => Counted::Exactly(rows.into()),
             Choice::LongWalk => Counted::BySearch(sorted),

@@ -44,7 +44,7 @@ impl Problem {
             return Ok(ranking(Integer::new(), Method::Walk(Walker::new(self, 0))));
         };
         let mut suffixes = Suffixes::plan(reduced, queries as f64 * PROBES, settings.memory);
-        match choose(self, suffixes.cost, settings)? {
+        match choose(self, suffixes.cost, nanoseconds, settings)? {
             Choice::Walked(walker, rows) => Ok(ranking(rows.into(), Method::Walk(*walker))),
             Choice::Formula if suffixes.cost.time <= nanoseconds => {
                 suffixes.build();

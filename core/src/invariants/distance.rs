@@ -7,6 +7,9 @@ use super::classes::Components;
 use crate::word::Word;
 use crate::{Block, Problem, Result, Settings};
 
+/// The tame degree tries this many of the latest useful trades before it searches.
+const KEPT_TRADES: usize = 64;
+
 /// A set of factorizations in listing order.
 pub(super) struct Set<T> {
     dimension: usize,
@@ -15,26 +18,27 @@ pub(super) struct Set<T> {
 }
 
 /// Giving up `taken` for `given`, which have the same sum and no generator in common.
+/// Each lists its generators with their amounts.
 struct Trade<T> {
-    taken: Vec<T>,
-    given: Vec<T>,
+    taken: Vec<(usize, T)>,
+    given: Vec<(usize, T)>,
 }
 
 impl<T: Word> Trade<T> {
     fn new(from: &[T], to: &[T]) -> Self {
         let excess = |x: &[T], y: &[T]| {
-            let each = |(x, y): (&T, &T)| {
-                let mut excess = x.clone();
-                excess -= x.min(y);
-                excess
+            let each = |index: usize| {
+                let mut excess = x[index].clone();
+                excess -= &y[index];
+                (index, excess)
             };
-            x.iter().zip(y).map(each).collect()
+            (0..x.len()).filter(|&index| x[index] > y[index]).map(each).collect()
         };
         Self { taken: excess(from, to), given: excess(to, from) }
     }
 
     fn suits(&self, row: &[T]) -> bool {
-        row.iter().zip(&self.taken).all(|(have, need)| have >= need)
+        self.taken.iter().all(|(index, need)| row[*index] >= *need)
     }
 }
 
@@ -65,16 +69,21 @@ impl<T: Word> Set<T> {
         &self.cells[index * self.dimension..][..self.dimension]
     }
 
-    /// Improves `best`, a distance and two rows, with the rows near `from` that are `wanted`.
+    /// The indices of the rows that pass `test`, and of the others.
+    fn split(&self, mut test: impl FnMut(usize) -> bool) -> (Vec<u32>, Vec<u32>) {
+        (0..self.len() as u32).partition(|&index| test(index as usize))
+    }
+
+    /// Improves `best`, a distance and two rows, with `from` and one of `targets`, which are sorted.
     /// It looks outwards, since neighbours in the listing are often near, and stops at `enough`.
-    fn approach(&self, from: usize, wanted: impl Fn(usize) -> bool, enough: &T, best: &mut Option<(T, usize, usize)>) {
+    fn approach(&self, from: usize, targets: &[u32], enough: &T, best: &mut Option<(T, usize, usize)>) {
         let (x, mut distance) = (self.row(from), T::default());
         let mut open = [true, true];
-        for step in 1.. {
-            for (side, to) in
-                [from.checked_sub(step), Some(from + step).filter(|&to| to < self.len())].into_iter().enumerate()
-            {
-                let Some(to) = to.filter(|_| open[side]) else {
+        let (before, after) = targets.split_at(targets.partition_point(|&to| (to as usize) < from));
+        let (mut before, mut after) = (before.iter().rev(), after.iter());
+        loop {
+            for (side, to) in [before.next(), after.next()].into_iter().enumerate() {
+                let Some(to) = to.filter(|_| open[side]).map(|&to| to as usize) else {
                     open[side] = false;
                     continue;
                 };
@@ -83,7 +92,7 @@ impl<T: Word> Set<T> {
                 distance.clone_from((&x[0]).max(&y[0]));
                 distance -= (&x[0]).min(&y[0]);
                 open[side] = best.as_ref().is_none_or(|(least, ..)| distance < *least);
-                if open[side] && wanted(to) {
+                if open[side] {
                     distance.clone_from((&self.lengths[from]).max(&self.lengths[to]));
                     x.iter().zip(y).for_each(|(a, b)| distance -= a.min(b));
                     if best.as_ref().is_none_or(|(least, ..)| distance < *least) {
@@ -107,10 +116,10 @@ impl<T: Word> Set<T> {
         let mut moved = vec![T::default(); self.dimension];
         while components.count > 1 {
             let root = components.smallest();
-            let inside: Vec<bool> = (0..self.len()).map(|index| components.find(index) == root).collect();
+            let (inside, outside) = self.split(|index| components.find(index) == root);
             let mut best: Option<(T, usize, usize)> = None;
-            for from in (0..self.len()).filter(|&index| inside[index]) {
-                self.approach(from, |to| !inside[to], &degree, &mut best);
+            for from in inside {
+                self.approach(from as usize, &outside, &degree, &mut best);
                 if best.as_ref().is_some_and(|(least, ..)| *least <= degree) {
                     break;
                 }
@@ -122,10 +131,8 @@ impl<T: Word> Set<T> {
             let mut image = 0;
             for index in (0..self.len()).filter(|&index| trade.suits(self.row(index))) {
                 moved.clone_from_slice(self.row(index));
-                for ((a, taken), given) in moved.iter_mut().zip(&trade.taken).zip(&trade.given) {
-                    *a -= taken;
-                    *a += given;
-                }
+                trade.taken.iter().for_each(|(index, amount)| moved[*index] -= amount);
+                trade.given.iter().for_each(|(index, amount)| moved[*index] += amount);
                 while self.row(image) > &moved[..] {
                     image += 1;
                 }
@@ -139,17 +146,19 @@ impl<T: Word> Set<T> {
     pub(super) fn tame(&self) -> T {
         let mut degree = T::default();
         for generator in 0..self.dimension {
-            let has = |index: usize| !self.row(index)[generator].is_nil();
+            let (lacking, having) = self.split(|index| self.row(index)[generator].is_nil());
             let mut trades: Vec<Trade<T>> = Vec::new();
-            for from in (0..self.len()).filter(|&index| !has(index)) {
-                if trades.iter().rev().any(|trade| trade.suits(self.row(from))) {
+            for from in lacking.into_iter().map(|from| from as usize) {
+                if let Some(used) = trades.iter().position(|trade| trade.suits(self.row(from))) {
+                    trades[..=used].rotate_right(1);
                     continue;
                 }
                 let mut best = None;
-                self.approach(from, has, &degree, &mut best);
+                self.approach(from, &having, &degree, &mut best);
                 let Some((distance, _, to)) = best else { break };
                 degree = degree.max(distance);
-                trades.push(Trade::new(self.row(from), self.row(to)));
+                trades.truncate(KEPT_TRADES - 1);
+                trades.insert(0, Trade::new(self.row(from), self.row(to)));
             }
         }
         degree

@@ -1,6 +1,7 @@
 //! The invariants that follow from lengths alone, each from the source that the plan chose.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::ControlFlow;
 
 use rug::Integer;
 
@@ -8,7 +9,7 @@ use super::eventual::Eventual;
 use super::plan::{Planner, Source};
 use super::sweep::{Distribution, Ends, LengthSet, Summary, Sweep};
 use crate::word::Arithmetic;
-use crate::{Invariant, Problem, Result, Settings, Value};
+use crate::{Goal, Invariant, Problem, Result, Settings, Value};
 
 /// Tables are built when they are first needed. Elements come in rising order, with the gcd divided out.
 pub(super) struct Lengths {
@@ -120,18 +121,29 @@ impl Lengths {
         }
     }
 
+    /// The distribution of lengths, or only its two ends if no more is wanted, which then always fit.
+    fn walk(&self, n: &Integer) -> Result<BTreeMap<Integer, u128>> {
+        let problem = self.top.with_element(n.clone());
+        let search = problem.search().with(&self.settings);
+        let whole = [Invariant::Lengths, Invariant::Delta, Invariant::LengthDistribution];
+        if whole.iter().any(|invariant| self.sources.get(invariant) == Some(&Source::Walk)) {
+            return search.length_distribution();
+        }
+        let mut ends = BTreeMap::new();
+        search.run(Goal::Lengths, |batch| {
+            batch.lengths.iter().for_each(|(length, rows)| *ends.entry(length.clone()).or_default() += rows);
+            ends = [ends.pop_first(), ends.pop_last()].into_iter().flatten().collect();
+            ControlFlow::Continue(())
+        })?;
+        Ok(ends)
+    }
+
     fn by_walk(&mut self, invariant: Invariant, n: &Integer) -> Result<Value> {
-        let all = match &mut self.walked {
-            Some((element, all)) if element == n => all,
-            walked => {
-                &mut walked
-                    .insert((
-                        n.clone(),
-                        self.top.with_element(n.clone()).search().with(&self.settings).length_distribution()?,
-                    ))
-                    .1
-            }
+        let all = match self.walked.take() {
+            Some((element, all)) if element == *n => all,
+            _ => self.walk(n)?,
         };
+        let all = &self.walked.insert((n.clone(), all)).1;
         Ok(unless_empty(all.is_empty(), || match invariant {
             Invariant::MinLength => number(all.keys().next()),
             Invariant::MaxLength => number(all.keys().next_back()),

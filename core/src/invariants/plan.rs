@@ -18,6 +18,9 @@ const CHEAP: f64 = 3e9;
 /// Catenary and tame degrees can take time quadratic in the set. Up to this size that is cheap.
 const SMALL_SET: f64 = 2e4;
 
+/// A set of more lengths than this is not printed unasked.
+const MANY_LENGTHS: f64 = 6e4;
+
 /// Where facts about lengths come from.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Source {
@@ -29,7 +32,7 @@ pub(super) enum Source {
 /// The multiples of the gcd in a range, with the gcd divided out.
 pub(super) struct Planner {
     pub(super) divisor: Integer,
-    /// The problem of the last multiple.
+    /// The problem of the last multiple. No invariant depends on the order of the generators, so it has the best.
     pub(super) top: Problem,
     first: Integer,
     elements: f64,
@@ -45,7 +48,7 @@ impl Planner {
         let last = Integer::from(last / &divisor).max(Integer::new());
         let elements = (Integer::from(&last - &first) + 1u32).to_f64().max(0.0);
         let last = if elements == 0.0 { Integer::new() } else { last };
-        let top = Problem::new(last, problem.generators().iter().map(|g| Integer::from(g / &divisor)))?;
+        let top = Problem::new(last, problem.generators().iter().map(|g| Integer::from(g / &divisor)))?.descending().0;
         Ok(Self { divisor, top, first, elements, settings: settings.clone(), rows: OnceCell::new() })
     }
 
@@ -110,7 +113,7 @@ impl Planner {
             33..=64 => 8.0,
             _ => 48.0 + f64::from(problem.coefficient_bound().significant_bits()) / 8.0,
         };
-        let bytes = rows * (cell * (problem.dimension() + 1) as f64 + 9.0);
+        let bytes = rows * (cell * (problem.dimension() + 1) as f64 + 12.0);
         if bytes <= self.settings.memory as f64 && rows < f64::from(u32::MAX) {
             return Ok(());
         }
@@ -140,6 +143,11 @@ impl Planner {
             Invariant::Catenary | Invariant::Tame => self.rows() <= SMALL_SET && self.check_largest_set().is_ok(),
             Invariant::RClasses => {
                 self.is_cheap(Invariant::Count) && (self.top.dimension() <= 200 || self.rows() <= SMALL_SET)
+            }
+            Invariant::Lengths | Invariant::Delta | Invariant::LengthDistribution
+                if self.top.coefficient_bound() > MANY_LENGTHS && self.rows() > MANY_LENGTHS =>
+            {
+                false
             }
             _ => self.source(invariant).is_ok_and(|(_, time)| per_element(time)),
         }

@@ -64,9 +64,9 @@ impl<'a, T: Word> Plan<'a, T> {
             })
         }
         let route = match (job.aim, job.predicate) {
-            (Aim::Encode(layout), None) => Route::Bytes(layout, tails(tabled, job, memory, layout.cell_bytes(), 25.0)),
-            (Aim::Count, None) => Route::Count(tails(tabled, job, memory, 0.0, 12.0)),
-            _ => Route::Blocks(tails(tabled, job, memory, 4.0, 20.0)),
+            (Aim::Encode(layout), None) => Route::Bytes(layout, tails(tabled, job, memory, layout.cell_bytes(), 18.0)),
+            (Aim::Count, None) => Route::Count(tails(tabled, job, memory, 0.0, 5.0)),
+            _ => Route::Blocks(tails(tabled, job, memory, 4.0, 13.0)),
         };
         Self { job: *job, tree, route }
     }
@@ -93,7 +93,11 @@ impl<T: Word> Cutter for Plan<'_, T> {
         let (Some(tree), Some(span)) = (&self.tree, slice.span::<T>()) else { return (None, 0.0) };
         let mut cursor = Cursor::new(tree);
         cursor.seek(&span);
-        let passed = cursor.travel(work);
+        let passed = cursor.travel(work, |level, remainder| match &self.route {
+            Route::Bytes(_, tails) => tails.covers(level, remainder),
+            Route::Count(tails) => tails.covers(level, remainder),
+            Route::Blocks(tails) => tails.covers(level, remainder),
+        });
         let fallback = if insist && cursor.position().is_none() { split_work(&span) } else { None };
         let cut = cursor.position().or(fallback.as_deref()).map(|prefix| Position::of_words(Some(prefix)));
         (cut, passed)

@@ -8,11 +8,11 @@ use std::time::{Duration, Instant};
 use super::cpu::{Plan, Portion};
 use super::pool::{Cutter, Pool};
 use super::remote::{DeviceWorker, self_check};
-use super::{Aim, Job, Part, Sink};
+use super::{Aim, Job, Part, Sink, reorder};
 use crate::device::{Device, Failure, Task};
 use crate::tuned::table_cost;
 use crate::word::Word;
-use crate::{Backend, Notice, Precision, Settings, Slice};
+use crate::{Algorithm, Backend, Notice, Precision, Settings, Slice};
 
 /// `Backend::Auto` looks for devices when a job has run this long and has several times as much left.
 const PATIENCE: Duration = Duration::from_secs(1);
@@ -40,6 +40,12 @@ pub(crate) fn run<T: Word>(
     if let (Some(cpu), true) = (cpu, teams.is_empty()) {
         let Some(left) = head_start::<T>(job, slice, settings.memory, cpu, sink) else { return crew.roll_call() };
         slice = left;
+        if let Some(rows) =
+            (job.algorithm == Algorithm::Tuned).then(|| reorder::rows(job.problem, settings.memory)).flatten()
+        {
+            reorder::deliver::<T>(job, &rows, &slice, cpu, sink);
+            return crew.roll_call();
+        }
     }
 
     let threads = settings.threads.unwrap_or_else(|| thread::available_parallelism().map_or(1, usize::from)).max(1);

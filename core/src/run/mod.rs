@@ -6,6 +6,7 @@ mod crew;
 mod fill;
 mod pool;
 mod remote;
+mod reorder;
 pub(crate) mod tally;
 
 use std::any::Any;

@@ -49,7 +49,9 @@ struct State {
 
 pub(super) struct Pool<'a, 'b> {
     state: Mutex<State>,
+    /// Workers wait here. They are woken one at a time, each by the one before, however many there are.
     changed: Condvar,
+    stopped: Condvar,
     /// Set when everything is delivered, the sink has had enough, or a worker panicked.
     stop: AtomicBool,
     sink: Mutex<&'a mut Sink<'b>>,
@@ -74,6 +76,7 @@ impl<'a, 'b> Pool<'a, 'b> {
         Self {
             state: Mutex::new(state),
             changed: Condvar::new(),
+            stopped: Condvar::new(),
             stop,
             sink: Mutex::new(sink),
             cutter,
@@ -92,7 +95,7 @@ impl<'a, 'b> Pool<'a, 'b> {
 
     /// Waits for `time`, and returns what is undelivered then; `None` as soon as the pool stops.
     pub(super) fn left_after(&self, time: Duration) -> Option<Slice> {
-        let waited = self.changed.wait_timeout_while(self.lock(), time, |_| !self.is_stopped());
+        let waited = self.stopped.wait_timeout_while(self.lock(), time, |_| !self.is_stopped());
         let start = waited.unwrap_or_else(PoisonError::into_inner).0.frontier.clone();
         (!self.is_stopped()).then(|| Slice { start, end: self.end.clone() })
     }
@@ -134,8 +137,7 @@ impl<'a, 'b> Pool<'a, 'b> {
             if self.is_stopped() || retired.load(Ordering::Relaxed) {
                 return None;
             }
-            let allowed = |start| state.weight < self.window || (start == &state.frontier && !state.delivering);
-            if state.pending.keys().next().is_some_and(allowed) {
+            if self.has_work(&state) {
                 break;
             }
             state.sleepers += 1;
@@ -150,7 +152,21 @@ impl<'a, 'b> Pool<'a, 'b> {
             let end = std::mem::replace(&mut slice.end, cut.clone());
             state.pending.insert(cut, Pending { end, overran: false });
         }
-        Some((slice, sated, Part { bytes: state.buffers[seat].pop().unwrap_or_default(), ..Part::default() }))
+        let bytes = state.buffers[seat].pop().unwrap_or_default();
+        self.release(state);
+        Some((slice, sated, Part { bytes, ..Part::default() }))
+    }
+
+    fn has_work(&self, state: &State) -> bool {
+        let allowed = |start| state.weight < self.window || (start == &state.frontier && !state.delivering);
+        state.pending.keys().next().is_some_and(allowed)
+    }
+
+    /// The caller holds the lock, so that no worker is between its check and its wait.
+    fn halt(&self, _: &State) {
+        self.stop.store(true, Ordering::Relaxed);
+        self.changed.notify_all();
+        self.stopped.notify_all();
     }
 
     fn give(&self, slice: Slice, rest: Option<Position>, part: Part, maker: usize, seat: usize) {
@@ -172,8 +188,7 @@ impl<'a, 'b> Pool<'a, 'b> {
             let flow = self.sink.lock().unwrap_or_else(PoisonError::into_inner)(&mut part, &end, maker);
             state = self.lock();
             if flow.is_break() || end == self.end {
-                self.stop.store(true, Ordering::Relaxed);
-                self.changed.notify_all();
+                self.halt(&state);
             }
             state.weight -= weight;
             (state.frontier, state.delivering) = (end, false);
@@ -186,10 +201,12 @@ impl<'a, 'b> Pool<'a, 'b> {
     }
 
     fn release(&self, state: MutexGuard<State>) {
-        let wake = state.sleepers > 0;
+        // Behind a slow sink, a worker sleeps until half the window is free and not for every slice.
+        let wake =
+            state.sleepers > 0 && (state.weight <= self.window / 2 || !state.delivering) && self.has_work(&state);
         drop(state);
         if wake {
-            self.changed.notify_all();
+            self.changed.notify_one();
         }
     }
 }
@@ -200,9 +217,7 @@ struct StopOnPanic<'p, 'a, 'b>(&'p Pool<'a, 'b>);
 impl Drop for StopOnPanic<'_, '_, '_> {
     fn drop(&mut self) {
         if std::thread::panicking() {
-            let _state = self.0.lock();
-            self.0.stop.store(true, Ordering::Relaxed);
-            self.0.changed.notify_all();
+            self.0.halt(&self.0.lock());
         }
     }
 }

@@ -37,7 +37,7 @@ impl Worker for DeviceWorker<'_> {
                 part.lengths = lengths.into_iter().map(|(length, rows)| (length.into(), rows)).collect();
             }
             Harvest::Rows(cells) => {
- check_rows(self.task, &cells)?;
+                check_rows(self.task, &cells)?;
                 self.consumer.begin(part);
                 cells.chunks_exact(self.task.generators.len()).for_each(|row| self.consumer.push(row));
                 self.consumer.finish(part);
@@ -52,7 +52,9 @@ fn check_rows(task: &Task, cells: &[u64]) -> Result<(), String> {
     let rows = cells.chunks_exact(task.generators.len());
     let term = |(&a, &g): (&u64, &u64)| u128::from(a) * u128::from(g);
     let sum = |row: &[u64]| row.iter().zip(&task.generators).map(term).fold(0, u128::saturating_add);
-    if rows.clone().all(|row| sum(row) == u128::from(task.element)) && rows.is_sorted_by(|earlier, later| earlier > later) {
+    if rows.clone().all(|row| sum(row) == u128::from(task.element))
+        && rows.is_sorted_by(|earlier, later| earlier > later)
+    {
         return Ok(());
     }
     Err("it returned rows that are not factorizations in order".to_owned())

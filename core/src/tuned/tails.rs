@@ -11,11 +11,11 @@ use super::walk::{Run, Visitor};
 use crate::word::Word;
 
 /// The most coefficients in one entry, which bounds how far a tail can overfill a buffer.
-const MOST_CELLS: usize = 1 << 17;
+const MOST_CELLS: usize = 1 << 19;
 /// The most generators in a tail.
 const MOST_WIDTH: usize = 256;
-/// Tails know nothing of fences, so under fences they stay this small.
-const FENCED_ROWS: f64 = 256.0;
+/// Tails know nothing of fences, so under fences they have at most this many rows for each generator.
+const FENCED_ROWS: f64 = 100.0;
 
 /// What a consumer's table costs.
 pub(crate) struct Prices {
@@ -50,7 +50,15 @@ impl<E> Tails<E> {
         }
         let rows = gauge.rows(0, reach).min(rows);
         let run = prices.run * T::COST;
-        let mut best = (gauge.prefixes(d - 2, reach).min(rows * 16.0) * run + rows * 0.5, 0, 0.0);
+        // The nodes down to each level. Volumes shrink in high dimensions, where true counts never do.
+        let mut nodes = vec![(0.0, 0.0)];
+        for level in 1..d - 1 {
+            let (before, sum) = nodes[level - 1];
+            let here = gauge.prefixes(level, reach).max(before).min(rows * 16.0);
+            nodes.push((here, sum + here));
+        }
+        let walk = |level: usize| nodes[level].1 * 7.0 * T::COST;
+        let mut best = (walk(d - 2) + nodes[d - 2].0 * run + rows * 0.5, 0, 0.0);
         for level in (d.saturating_sub(MOST_WIDTH).max(1)..d - 1).rev() {
             let (width, unit) = ((d - level) as f64, gauge.unit(level));
             let slots = (reach / unit).floor() + 1.0;
@@ -60,14 +68,15 @@ impl<E> Tails<E> {
             let stored = sum(&|x| gauge.rows(level, x));
             let bytes = stored * width * prices.cell_bytes + slots * 96.0;
             let largest = gauge.rows(level, (slots - 1.0) * unit);
-            let too_long = largest * width > MOST_CELLS as f64 || (tree.fences.is_some() && largest > FENCED_ROWS);
+            let too_long =
+                largest * width > MOST_CELLS as f64 || (tree.fences.is_some() && largest > FENCED_ROWS * width);
             if bytes > memory as f64 || slots > f64::from(u32::MAX) || too_long {
                 continue;
             }
-            let tried = sum(&|x| gauge.leaves(level, x)).min(stored * 16.0);
+            let tried = sum(&|x| gauge.leaves(level, x)).clamp(stored * (width - 2.0) / 4.0, stored * width.max(16.0));
             let build = tried * 15.0 * T::COST + stored * width * 2.0 + bytes * 0.5 + slots * 60.0;
             let uncached = if bytes > 16e6 { 0.6 } else { 0.0 };
-            let cost = build + gauge.prefixes(level, reach) * 7.0 * T::COST + rows * uncached;
+            let cost = build + walk(level) + rows * uncached;
             if cost < best.0 {
                 best = (cost, level, slots);
             }
@@ -83,6 +92,11 @@ impl<E> Tails<E> {
             budget: AtomicUsize::new(memory.saturating_sub(slots * 96)),
             cell_bytes: prices.cell_bytes,
         }
+    }
+
+    /// Whether the table is meant for prefixes of this length with this remainder.
+    pub(crate) fn covers<T: Word>(&self, level: usize, remainder: &T) -> bool {
+        level == self.level && remainder.small().is_some_and(|remainder| remainder < self.slots.len() as u64)
     }
 
     /// The entry for `remainder`, if the table has room for it.

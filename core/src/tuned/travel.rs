@@ -7,7 +7,8 @@ use crate::word::Word;
 
 impl<T: Word> Cursor<'_, T> {
     /// Moves on by about `wanted` rows of work, and always by something. Returns the work passed.
-    pub(crate) fn travel(&mut self, wanted: f64) -> f64 {
+    /// It does not stop inside a subtree that is `stored`, given as the length of its prefix and its remainder.
+    pub(crate) fn travel(&mut self, wanted: f64, stored: impl Fn(usize, &T) -> bool) -> f64 {
         let mut passed = 0.0;
         let mut moved = false;
         // A bound on the moves keeps a stretch of dead nodes from holding up the pool.
@@ -24,7 +25,7 @@ impl<T: Word> Cursor<'_, T> {
             let (rest, weight) = (self.rest[level].approximate(), tree.ladder.rungs[level].weight.approximate());
             let work = |siblings: u64| tree.gauge.work(level, rest, weight, siblings as f64);
             let one = work(1);
-            if !self.is_whole() || (one > left && one > 2.0) {
+            if !self.is_whole() || (one > left && one > 2.0 && !stored(level + 1, &self.rest[level])) {
                 moved |= !self.descend();
                 continue;
             }
@@ -46,7 +47,7 @@ impl<T: Word> Cursor<'_, T> {
     /// About how much work `span` holds.
     pub(crate) fn measure(&mut self, span: &Span<T>) -> f64 {
         self.seek(span);
-        self.travel(f64::MAX)
+        self.travel(f64::MAX, |_, _| false)
     }
 
     /// Splits `span`, which measures `left`, into at most `parts` consecutive spans of about equal
@@ -58,7 +59,7 @@ impl<T: Word> Cursor<'_, T> {
         let Some(mut start) = self.position().map(<[T]>::to_vec) else { return };
         let first = out.len();
         for parts in (2..=parts).rev() {
-            left -= self.travel((left / parts as f64).max(1.0));
+            left -= self.travel((left / parts as f64).max(1.0), |_, _| false);
             let Some(cut) = self.position() else { break };
             out.push(Span { start: std::mem::replace(&mut start, cut.to_vec()), end: Some(cut.to_vec()) });
         }
