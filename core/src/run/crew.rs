@@ -50,7 +50,8 @@ pub(crate) fn run<T: Word>(
 
     let threads = settings.threads.unwrap_or_else(|| thread::available_parallelism().map_or(1, usize::from)).max(1);
     let portion = Portion::full(settings.memory / 32 / threads);
-    let window = if teams.is_empty() { (threads * 6 * portion.bytes).max(4 << 20) } else { usize::MAX };
+    // Threads keep few slices waiting, which then stay in their caches. A device takes its time, and they must run ahead.
+    let window = if teams.is_empty() { threads * 3 * portion.bytes } else { usize::MAX };
     let plan = Plan::<T>::new(job, settings.memory / if teams.is_empty() { 4 } else { 8 } * 3);
     let pool = Pool::new(slice.clone(), &plan, window.min(settings.memory / 8), sink);
     let never = AtomicBool::new(false);

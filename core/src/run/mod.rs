@@ -78,6 +78,11 @@ pub(crate) trait Worker: Send {
     /// The work, in rows, to ask for first.
     fn appetite(&self) -> f64;
 
+    /// Whether it is a CPU thread, whose slices take a millisecond or so.
+    fn is_thread(&self) -> bool {
+        true
+    }
+
     /// Works on `slice` for a bounded time and with bounded memory. `part` starts empty.
     fn run(&mut self, slice: &Slice, part: &mut Part, stop: &AtomicBool) -> Result<Stint, String>;
 }

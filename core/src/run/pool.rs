@@ -1,8 +1,8 @@
 //! The pool: it cuts slices off the front of what is left, and hands their results on in order.
 //!
 //! Every row is at all times in exactly one place: in a pending slice, with a worker, in a waiting
-//! part, or before the frontier. Whoever completes the part at the frontier delivers it, so there is
-//! no writer thread, and bytes usually leave from the cache of the core that made them.
+//! part, or before the frontier. There is no writer thread: workers deliver between slices, and
+//! each its own bytes where it can, so that they leave from the cache of the core that made them.
 
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -35,6 +35,15 @@ struct Waiting {
     seat: usize,
 }
 
+/// What the pool keeps for one worker.
+struct Seat {
+    /// Spare buffers. One that changed cores would have to change caches too.
+    buffers: Vec<Bytes>,
+    is_thread: bool,
+    /// It is a CPU thread at work on a slice, and so will be back in a moment.
+    back_soon: bool,
+}
+
 struct State {
     pending: BTreeMap<Position, Pending>,
     waiting: BTreeMap<Position, Waiting>,
@@ -43,8 +52,16 @@ struct State {
     frontier: Position,
     delivering: bool,
     sleepers: usize,
-    /// Each worker's spare buffers. A buffer that changed cores would have to change caches too.
-    buffers: Vec<Vec<Bytes>>,
+    seats: Vec<Seat>,
+}
+
+impl State {
+    /// Whether the part at the frontier is made, and is not bytes that their maker is about to deliver.
+    fn is_due(&self) -> bool {
+        self.waiting.first_key_value().is_some_and(|(start, waiting)| {
+            *start == self.frontier && (waiting.part.bytes.len() == 0 || !self.seats[waiting.seat].back_soon)
+        })
+    }
 }
 
 pub(super) struct Pool<'a, 'b> {
@@ -70,7 +87,7 @@ impl<'a, 'b> Pool<'a, 'b> {
             frontier: slice.start.clone(),
             delivering: false,
             sleepers: 0,
-            buffers: Vec::new(),
+            seats: Vec::new(),
         };
         let stop = AtomicBool::new(slice.is_empty());
         Self {
@@ -105,9 +122,9 @@ impl<'a, 'b> Pool<'a, 'b> {
         let _guard = StopOnPanic(self);
         let mut appetite = worker.appetite();
         let seat = {
-            let buffers = &mut self.lock().buffers;
-            buffers.push(Vec::new());
-            buffers.len() - 1
+            let seats = &mut self.lock().seats;
+            seats.push(Seat { buffers: Vec::new(), is_thread: worker.is_thread(), back_soon: false });
+            seats.len() - 1
         };
         while let Some((slice, sated, mut part)) = self.take(appetite, seat, retired) {
             match worker.run(&slice, &mut part, &self.stop) {
@@ -152,7 +169,9 @@ impl<'a, 'b> Pool<'a, 'b> {
             let end = std::mem::replace(&mut slice.end, cut.clone());
             state.pending.insert(cut, Pending { end, overran: false });
         }
-        let bytes = state.buffers[seat].pop().unwrap_or_default();
+        let seat = &mut state.seats[seat];
+        seat.back_soon = seat.is_thread;
+        let bytes = seat.buffers.pop().unwrap_or_default();
         self.release(state);
         Some((slice, sated, Part { bytes, ..Part::default() }))
     }
@@ -171,6 +190,7 @@ impl<'a, 'b> Pool<'a, 'b> {
 
     fn give(&self, slice: Slice, rest: Option<Position>, part: Part, maker: usize, seat: usize) {
         let mut state = self.lock();
+        state.seats[seat].back_soon = false;
         let Slice { start, mut end } = slice;
         if let Some(rest) = rest {
             let end = std::mem::replace(&mut end, rest.clone());
@@ -180,7 +200,7 @@ impl<'a, 'b> Pool<'a, 'b> {
             state.weight += part.weight();
             state.waiting.insert(start, Waiting { end, part, maker, seat });
         }
-        while !state.delivering && !self.is_stopped() && state.waiting.keys().next() == Some(&state.frontier) {
+        while !state.delivering && !self.is_stopped() && state.is_due() {
             let Some((_, Waiting { end, mut part, maker, seat })) = state.waiting.pop_first() else { break };
             state.delivering = true;
             self.release(state);
@@ -192,9 +212,9 @@ impl<'a, 'b> Pool<'a, 'b> {
             }
             state.weight -= weight;
             (state.frontier, state.delivering) = (end, false);
-            if part.bytes.capacity() > 0 && state.buffers[seat].len() < SPARE_BUFFERS {
+            if part.bytes.capacity() > 0 && state.seats[seat].buffers.len() < SPARE_BUFFERS {
                 part.bytes.clear();
-                state.buffers[seat].push(part.bytes);
+                state.seats[seat].buffers.push(part.bytes);
             }
         }
         self.release(state);

@@ -27,6 +27,10 @@ impl Worker for DeviceWorker<'_> {
         self.queue.appetite()
     }
 
+    fn is_thread(&self) -> bool {
+        false
+    }
+
     fn run(&mut self, slice: &Slice, part: &mut Part, stop: &AtomicBool) -> Result<Stint, String> {
         let Some(span) = slice.span() else { return Ok(Stint { rest: None, load: 0.0 }) };
         let outcome = self.queue.run(self.task, span, stop)?;
