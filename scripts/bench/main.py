@@ -1,0 +1,47 @@
+"""Prints the tables of docs/performance.md. It stops if a peer's answer differs from ours."""
+
+import os
+import platform
+import sys
+from pathlib import Path
+
+import formulas
+import listing
+import searching
+from measure import factorset, output, require
+from peers import Peers
+
+SECTIONS = {
+    "pipe": listing.pipe,
+    "paper": listing.paper,
+    "paths": listing.paths,
+    "search": searching.search,
+    "counts": formulas.counts,
+    "invariants": formulas.invariants,
+    "checkpoints": searching.checkpoints,
+}
+
+
+def hardware(peers: Peers) -> str:
+    lines = Path("/proc/cpuinfo").read_text().splitlines()
+    model = next((line.split(":")[1].strip() for line in lines if line.startswith("model name")), platform.machine())
+    gap = peers.gap('Concatenation(GAPInfo.Version, " with numericalsgps ", InstalledPackageVersion("numericalsgps"))')
+    return "\n".join(
+        [
+            f"- Hardware: {model}, {len(os.sched_getaffinity(0))} cores, Linux {platform.release().split('-')[0]}",
+            f"- OpenCL device {output(factorset('devices')).split(';')[0]}",
+            f"- Peers: GAP {gap[1] if gap else '?'}, {output(['normaliz', '--version']).splitlines()[0]}, LattE from {peers.latte_source}",
+        ]
+    )
+
+
+def main(packages: Path, names: list[str]) -> None:
+    require(set(names) <= set(SECTIONS), f"the sections are {', '.join(SECTIONS)}")
+    peers = Peers(packages)
+    print(hardware(peers))
+    for name in names or SECTIONS:
+        SECTIONS[name](peers)
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]), sys.argv[2:])

@@ -1,0 +1,78 @@
+"""GAP with numericalsgps, Normaliz and LattE."""
+
+import hashlib
+import os
+import shutil
+import subprocess
+import tempfile
+import time
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from measure import require
+
+GAP_LIMIT = 60
+
+
+def digest(rows: Iterable[Sequence[int]]) -> str:
+    """The hash of the listing that has these rows."""
+    text = "".join(" ".join(map(str, row)) + "\n" for row in sorted(rows, reverse=True))
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+class Peers:
+    def __init__(self, packages: Path) -> None:
+        self.scratch = tempfile.TemporaryDirectory()
+        self.folder = Path(self.scratch.name)
+        shutil.copytree(next(packages.glob("**/gap/pkg/numericalsgps")), self.folder / "pkg/numericalsgps")
+        self.latte_program = next(path for path in packages.glob("**/bin/count") if path.is_file())
+        self.latte_source = next(packages.glob("passagemath_latte*.dist-info")).stem
+        self.latte_program.chmod(0o755)
+        # LattE looks for this program in its own folder.
+        helper = self.latte_program.with_name("scdd_gmp")
+        if not helper.exists():
+            helper.symlink_to(shutil.which("scdd_gmp") or next(Path("/usr/lib").glob("*/scdd_gmp")))
+
+    def gap(self, expression: str, then: str = 'Print(answer, "\\n");') -> tuple[float, str] | None:
+        """GAP's own time for an expression, without its start-up, and what it prints; None past the limit."""
+        script = self.folder / "job.g"
+        script.write_text(
+            'LoadPackage("numericalsgps", false);; SetPrintFormattingStatus("*stdout*", false);\n'
+            f"started := NanosecondsSinceEpoch();; answer := {expression};;\n"
+            f'Print(NanosecondsSinceEpoch() - started, "\\n");\n{then}\nQUIT;\n'
+        )
+        command = ["gap", "-q", "-b", "-A", "--quitonbreak", "-o", "16g", "-l", f"{self.folder};", str(script)]
+        try:
+            ran = subprocess.run(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, text=True, check=True, timeout=GAP_LIMIT + 5)
+        except subprocess.TimeoutExpired:
+            return None
+        nanoseconds, _, printed = ran.stdout.partition("\n")
+        return int(nanoseconds) / 1e9, printed.strip()
+
+    def gap_listing(self, n: int, generators: Sequence[int]) -> tuple[float, str] | None:
+        then = 'for row in answer do Print(JoinStringsWithSeparator(List(row, String), " "), "\\n"); od;'
+        result = self.gap(f"FactorizationsIntegerWRTList({n}, {list(generators)})", then)
+        return result and (result[0], digest([int(word) for word in line.split()] for line in result[1].splitlines()))
+
+    def normaliz(self, n: int, generators: Sequence[int]) -> tuple[float, str]:
+        """The whole process on all cores, and the hash of its rows."""
+        job = self.folder / "job.in"
+        equation = " ".join(map(str, [*generators, -n]))
+        job.write_text(f"amb_space {len(generators)}\ninhom_equations 1\n{equation}\nLatticePoints\n")
+        started = time.perf_counter()
+        subprocess.run(["normaliz", str(job)], check=True, stdout=subprocess.DEVNULL)
+        seconds = time.perf_counter() - started
+        block = job.with_suffix(".out").read_text().split("lattice points in polytope (module generators):\n")[1]
+        return seconds, digest([int(word) for word in line.split()[:-1]] for line in block.split("\n\n")[0].splitlines())
+
+    def latte(self, n: int, generators: Sequence[int]) -> tuple[float, str]:
+        d = len(generators)
+        equation = " ".join(map(str, [n, *(-g for g in generators)]))
+        every = " ".join(str(index + 1) for index in range(d))
+        (self.folder / "job.latte").write_text(f"1 {d + 1}\n{equation}\nlinearity 1 1\nnonnegative {d} {every}\n")
+        environment = {**os.environ, "PATH": f"{self.latte_program.parent}:{os.environ['PATH']}"}
+        started = time.perf_counter()
+        ran = subprocess.run([self.latte_program, "job.latte"], cwd=self.folder, env=environment, capture_output=True, text=True)
+        seconds = time.perf_counter() - started
+        require(ran.returncode == 0, f"LattE failed: {ran.stderr[-500:]}")
+        return seconds, (self.folder / "numOfLatticePoints").read_text().strip()

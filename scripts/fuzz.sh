@@ -1,0 +1,24 @@
+#!/usr/bin/env bash
+# Builds every fuzz target and runs each for the seconds given, as many at a time as there are cores.
+set -euo pipefail
+source scripts/packages.sh
+need_compiler g++=c++
+if ! cargo fuzz --version >/dev/null 2>&1; then
+    echo "dev: installing cargo-fuzz into $TOOLS" >&2
+    cargo install --quiet --debug --locked --root "$TOOLS" cargo-fuzz
+    PATH=$TOOLS/bin:$PATH
+fi
+
+# Sanitizers need a nightly compiler; with FUZZ_SANITIZER=address, run this under one.
+options=(--sanitizer "${FUZZ_SANITIZER:-none}")
+if (($1 == 0)); then
+    CARGO_PROFILE_DEV_OPT_LEVEL=0 cargo fuzz build --dev "${options[@]}"
+    exit
+fi
+export CARGO_PROFILE_RELEASE_LTO=false
+cargo fuzz build --codegen-units 16 "${options[@]}"
+mkdir -p fuzz/corpus/{checkpoint,shard_record}
+cp tests/fixtures/version-1/*.checkpoint fuzz/corpus/checkpoint
+cp tests/fixtures/version-1/*.shard fuzz/corpus/shard_record
+cargo fuzz list | xargs -P "$(nproc)" -I TARGET \
+    cargo fuzz run --codegen-units 16 "${options[@]}" TARGET -- -max_total_time="$1" -timeout=10 -dict=fuzz/tokens.dict -verbosity=0 -print_final_stats=1

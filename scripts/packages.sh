@@ -1,0 +1,59 @@
+# shellcheck shell=bash
+# Installs what a command needs and does not have. Sourced from the root of the repository.
+
+# need DEBIAN_PACKAGE=PROBE...
+# On Debian and Ubuntu, installs the packages that are missing. Elsewhere it names those whose probe,
+# a command or a file pattern, finds nothing.
+need() {
+    local entry missing=() debian=false sudo=()
+    if command -v dpkg-query >/dev/null && command -v apt-get >/dev/null; then
+        debian=true
+    fi
+    for entry in "$@"; do
+        if $debian; then
+            [[ $(dpkg-query -W -f '${Status}\n' "${entry%%=*}" 2>/dev/null) == *'ok installed'* ]] && continue
+        elif command -v "${entry#*=}" >/dev/null || compgen -G "${entry#*=}" >/dev/null; then
+            continue
+        fi
+        missing+=("${entry%%=*}")
+    done
+    ((${#missing[@]})) || return 0
+    if ! $debian; then
+        echo "dev: install your system's equivalents of these Debian packages, then try again: ${missing[*]}" >&2
+        return 1
+    fi
+    ((EUID == 0)) || sudo=(sudo)
+    echo "dev: installing missing system packages with apt-get: ${missing[*]}" >&2
+    "${sudo[@]}" apt-get update -qq >&2 </dev/null
+    "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2 </dev/null
+}
+
+# rug builds GMP from source.
+need_compiler() {
+    need gcc=cc libc6-dev=cc make=make m4=m4 "$@"
+}
+
+need_opencl() {
+    need_compiler 'pocl-opencl-icd=/etc/OpenCL/vendors/*.icd' 'ocl-icd-libopencl1=/usr/lib*/libOpenCL.so.1' "$@"
+}
+
+TOOLS=${CARGO_TARGET_DIR:-$PWD/target}/tools
+
+# need_python FOLDER PIP_ARGUMENT...
+# Installs Python packages into a folder of their own under $TOOLS, once.
+need_python() {
+    local folder=$TOOLS/$1
+    shift
+    [[ -d $folder ]] && return 0
+    python3 -m pip --version >/dev/null 2>&1 || need python3-pip=pip3
+    echo "dev: installing $* from PyPI into $folder" >&2
+    rm -rf "$folder.new"
+    python3 -m pip install --quiet --disable-pip-version-check --no-warn-conflicts --target "$folder.new" "$@" >&2
+    mv "$folder.new" "$folder"
+}
+
+# Builds the optimised binary and puts it first on the PATH.
+need_factorset() {
+    cargo build --release --locked
+    PATH=${CARGO_TARGET_DIR:-$PWD/target}/release:$PATH
+}
