@@ -17,7 +17,6 @@ await() {
 
 queue_is_empty() { [[ -z $(squeue --noheader) ]]; }
 node_is_idle() { [[ $(sinfo --noheader --format %t 2>/dev/null) == idle ]]; }
-has_progress() { grep -qs '"rows":"[1-9]' "$1"; }
 
 # Saves the block of the page that follows the comment "example: NAME".
 example() {
@@ -72,7 +71,8 @@ check_slurm() {
     expected=$(eval "$(sed -n 's/^exec \(factorset .*\) \\$/\1/p' search.sbatch)")
 
     job=$(sbatch --parsable search.sbatch)
-    await has_progress state-3.json
+    await test -e state-3.json
+    sleep 0.3
     scancel "${job}_3"
     await queue_is_empty
     if bash merge.sh 2>merge.err; then
@@ -80,6 +80,7 @@ check_slurm() {
         return 1
     fi
     grep 'to run again: 3$' merge.err
+    grep -q '"rows":"[1-9]' state-3.json
     bash again.sh
     await queue_is_empty
     [[ $(bash merge.sh) == "$expected" ]]

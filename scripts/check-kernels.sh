@@ -36,8 +36,7 @@ grind() {
     esac
     job+=("$n" "$generators" --algorithm "$algorithm" --precision "$bits")
     log=$(mktemp -p "$work" XXXXXX.log)
-    FACTORSET_OPENCL_LIBRARY=$(compgen -G '/usr/lib*/oclgrind/liboclgrind-rt.so') \
-        OCLGRIND_CHECK_API=1 OCLGRIND_DATA_RACES=1 OCLGRIND_UNINITIALIZED=1 OCLGRIND_UNIFORM_WRITES=1 \
+    oclgrind --check-api --data-races --uniform-writes --uninitialized \
         factorset "${job[@]}" --backend opencl --device oclgrind --work-items 12 --memory 64K >"$log.out" 2>"$log" || true
     if [[ -s $log ]] || ! factorset "${job[@]}" --backend cpu | cmp -s - "$log.out"; then
         echo "Oclgrind: factorset ${job[*]}" >&2

@@ -102,20 +102,27 @@ OVER_ROW(row_max, 0, max(result, a[i]))
 OVER_ROW(row_min, a[0], min(result, a[i]))
 OVER_ROW(row_support, 0, result + (a[i] != 0))
 
-/* CONSUME(a) takes a factorization; FULL says that the work-item must wait for the host.
+/* CONSUME(a) takes a factorization.
  * For LENGTHS, `capacity` is the number of bins and constants[1] the length of the first. */
 #if defined(COUNT)
 #define CONSUME(a) produced += accept(a)
-#define FULL false
 #elif defined(LENGTHS)
 #define CONSUME(a)                                                                                 \
     if (accept(a)) atomic_inc(bins + (lane % copies) * capacity + (uint)(row_len(a) - constants[1]))
-#define FULL false
 #else
 #define CONSUME(a)                                                                                 \
     if (accept(a)) {                                                                               \
         UNROLL for (int k = 0; k < D; k++) rows[(produced * D + k) * lanes + lane] = a[k];         \
         produced++;                                                                                \
     }
-#define FULL (produced == capacity)
 #endif
+
+/* Without room for a row, the work-item must wait for the host. */
+INLINE bool has_room(uint produced, uint capacity)
+{
+#if defined(COUNT) || defined(LENGTHS)
+    return true;
+#else
+    return produced < capacity;
+#endif
+}

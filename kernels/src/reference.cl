@@ -47,7 +47,7 @@ kernel void search(ARGUMENTS)
 
     bool done = reached(a, bound, bound_depth);
     uint produced = 0, taken = 0;
-    for (; !done && taken < steps && !FULL; taken++) {
+    for (; !done && taken < steps && has_room(produced, capacity); taken++) {
         if (valid) {
             CONSUME(a);
         }

@@ -129,7 +129,7 @@ kernel void search(ARGUMENTS)
             }
         }
         done |= spent;
-        if (done || taken >= steps || FULL) break;
+        if (done || taken >= steps || !has_room(produced, capacity)) break;
         taken++;
 
         UNROLL for (int i = FROM(level, 0); i < LEVELS - 1; i++) {
@@ -147,7 +147,7 @@ kernel void search(ARGUMENTS)
 #ifndef FENCED
             /* Away from the bound, the rest of the run needs no checks. */
             const word stride = STRIDE(LEVELS - 1), weight = WEIGHT(LEVELS - 1);
-            for (; edge < LEVELS && a[D - 2] >= stride && taken < steps && !FULL; taken++) {
+            for (; edge < LEVELS && a[D - 2] >= stride && taken < steps && has_room(produced, capacity); taken++) {
                 a[D - 2] -= stride;
                 a[D - 1] = rest[LEVELS - 1] += weight;
                 CONSUME(a);

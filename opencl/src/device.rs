@@ -9,7 +9,7 @@ use factorset_core::device::{Failure, Queue, Task};
 use ocl::core::{self as cl, DeviceInfo, DeviceInfoResult as Info};
 
 use crate::queue::{self, Shared};
-use crate::source;
+use crate::{simulator, source};
 
 /// What a device's launches have added up to.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -46,6 +46,7 @@ pub struct Device {
     model: String,
     driver: String,
     gpu: bool,
+    simulated: bool,
     platform: cl::PlatformId,
     pub(crate) id: cl::DeviceId,
     pub(crate) limits: Limits,
@@ -81,12 +82,17 @@ impl Device {
         if !info!(Available) || !info!(CompilerAvailable) || info!(EndianLittle) != cfg!(target_endian = "little") {
             return None;
         }
-        let platform_name = cl::get_platform_info(platform, cl::PlatformInfo::Name).ok()?;
+        let platform_name = cl::get_platform_info(platform, cl::PlatformInfo::Name).ok()?.to_string();
+        let simulated = simulator::is_simulator(&platform_name);
+        if simulated {
+            simulator::use_one_thread();
+        }
         Some(Self {
             index,
             model: info!(Name).trim().to_owned(),
             driver: format!("{platform_name} {}", info!(DriverVersion)),
             gpu: !info!(Type).contains(cl::DeviceType::CPU),
+            simulated,
             platform,
             id,
             limits: Limits {
@@ -158,7 +164,8 @@ impl Device {
             return Ok((context.clone(), program.clone()));
         }
         let program = cl::create_program_with_source(&*context, &[CString::new(source.as_str())?])?;
-        cl::build_program(&program, Some(&[self.id]), &CString::new("-cl-std=CL1.2 -w")?, None, None)?;
+        let options = if self.simulated { "-cl-std=CL1.2 -w -cl-opt-disable" } else { "-cl-std=CL1.2 -w" };
+        cl::build_program(&program, Some(&[self.id]), &CString::new(options)?, None, None)?;
         programs.insert(source, program.clone());
         Ok((context.clone(), program))
     }

@@ -23,6 +23,7 @@ mod lanes;
 #[cfg(not(target_os = "macos"))]
 mod loader;
 mod queue;
+mod simulator;
 mod source;
 
 pub use device::{Device, Usage};

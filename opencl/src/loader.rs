@@ -24,7 +24,12 @@ static LIBRARY: LazyLock<Option<Library>> = LazyLock::new(|| {
     let open = |name: &std::ffi::OsStr| unsafe { Library::new(name) }.ok();
     match std::env::var_os("FACTORSET_OPENCL_LIBRARY") {
         Some(path) => open(&path),
-        None => ["libOpenCL.so.1", "libOpenCL.so"].into_iter().find_map(|name| open(name.as_ref())),
+        None => {
+            // `oclgrind` preloads its runtime, which could not override functions defined in the program.
+            let preloaded = std::env::var("LD_PRELOAD").unwrap_or_default();
+            let simulator = preloaded.split([':', ' ']).filter(|name| name.contains("liboclgrind-rt"));
+            simulator.chain(["libOpenCL.so.1", "libOpenCL.so"]).find_map(|name| open(name.as_ref()))
+        }
     }
 });
 
@@ -42,7 +47,7 @@ macro_rules! call {
             unsafe { LIBRARY.as_ref()?.get::<Function>(stringify!($name)).ok().map(|symbol| *symbol) }
         });
         // SAFETY: the caller keeps the contract of the OpenCL function of this name.
-        FUNCTION.map(|function| unsafe { function($($argument),*) })
+        FUNCTION.and_then(|function| crate::simulator::call(move || unsafe { function($($argument),*) }))
     }};
 }
 

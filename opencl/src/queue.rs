@@ -126,7 +126,7 @@ impl Shared<'_> {
             bins: self.buffer::<u32>(bins)?,
             tables: tables.clone(),
             kernel,
-            group: allowed.min(self.device.limits.group).clamp(1, if self.device.is_gpu() { 128 } else { 1 }),
+            group: allowed.min(self.device.limits.group).clamp(1, if self.device.is_gpu() { 128 } else { 4 }),
             shape,
             steps: FIRST_STEPS,
             lanes: Lanes::new(d),

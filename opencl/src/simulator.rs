@@ -1,0 +1,42 @@
+//! What Oclgrind needs, so that `oclgrind factorset ...` checks the kernels.
+//!
+//! Unlike a conforming runtime it keeps state for each host thread, so every call must come from one.
+//! And it cannot follow uninitialised values through optimised code.
+
+use std::sync::OnceLock;
+use std::sync::mpsc::{Sender, channel, sync_channel};
+
+type Call = Box<dyn FnOnce() + Send>;
+
+static THREAD: OnceLock<Sender<Call>> = OnceLock::new();
+
+pub(crate) fn is_simulator(platform_name: &str) -> bool {
+    platform_name == "Oclgrind"
+}
+
+/// Sends all later calls to one thread.
+pub(crate) fn use_one_thread() {
+    THREAD.get_or_init(|| {
+        let (sender, calls) = channel::<Call>();
+        std::thread::spawn(move || calls.into_iter().for_each(|call| call()));
+        sender
+    });
+}
+
+struct Lent<T>(T);
+
+// SAFETY: `call` only wraps OpenCL's arguments and results, which no thread owns, and the
+// caller waits until the other thread is done with them.
+unsafe impl<T> Send for Lent<T> {}
+
+/// Makes a call into the OpenCL library, on this thread unless there is a simulator.
+pub(crate) fn call<R: 'static>(function: impl FnOnce() -> R + 'static) -> Option<R> {
+    let Some(thread) = THREAD.get() else { return Some(function()) };
+    let (function, (reply, result)) = (Lent(function), sync_channel(1));
+    let lent = move || {
+        let whole = function;
+        let _ = reply.send(Lent(whole.0()));
+    };
+    thread.send(Box::new(lent)).ok()?;
+    result.recv().ok().map(|result| result.0)
+}
