@@ -17,10 +17,15 @@ def factorset(*arguments: object) -> bytes:
 def main(folder: Path) -> None:
     for n in (0, 43, 600):
         falling = range(n // 6, -1, -1)
-        expected = [[a, b, rest // 20] for a in falling for b in falling if (rest := n - 6 * a - 9 * b) >= 0 and rest % 20 == 0]
+        expected = [
+            [a, b, rest // 20] for a in falling for b in falling if (rest := n - 6 * a - 9 * b) >= 0 and rest % 20 == 0
+        ]
         for name in ("z.npy", "z.csv", "z.json"):
             factorset("list", n, 6, 9, 20, "-o", folder / name)
-        for array in (np.load(folder / "z.npy"), np.load(io.BytesIO(factorset("list", n, 6, 9, 20, "--format", "npy")))):
+        for array in (
+            np.load(folder / "z.npy"),
+            np.load(io.BytesIO(factorset("list", n, 6, 9, 20, "--format", "npy"))),
+        ):
             assert array.shape == (len(expected), 3) and array.dtype == np.int64 and array.tolist() == expected
         table = pd.read_csv(folder / "z.csv")
         assert list(table.columns) == ["a1", "a2", "a3"] and table.to_numpy().tolist() == expected

@@ -3,6 +3,7 @@
 //! This crate has a library target only so that the tests and the fuzzers can reach it.
 
 mod args;
+mod checksum;
 mod commands;
 mod engine;
 mod error;

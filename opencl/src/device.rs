@@ -8,7 +8,8 @@ use std::time::Duration;
 use factorset_core::device::{Failure, Queue, Task};
 use ocl::core::{self as cl, DeviceInfo, DeviceInfoResult as Info};
 
-use crate::queue::{self, Shared};
+use crate::queue::Shared;
+use crate::shape::Shape;
 use crate::{simulator, source};
 
 /// What a device's launches have added up to.
@@ -179,7 +180,7 @@ impl factorset_core::Device for Device {
     fn queues(&self, task: &Task) -> Result<Vec<Box<dyn Queue>>, Failure> {
         let source = source::program(task).map_err(Failure::Unsuited)?;
         let broken = |doing: &str, error| Failure::Broken(format!("{doing}: {}", describe(error)));
-        let shape = queue::Shape::new(self, task).map_err(Failure::Unsuited)?;
+        let shape = Shape::new(self, task).map_err(Failure::Unsuited)?;
         let (context, program) = self.build(source).map_err(|error| broken("building the kernel", error))?;
         let shared = Shared { device: self, task, context, program, shape };
         if task.bits == 32 { shared.queues::<u32>() } else { shared.queues::<u64>() }

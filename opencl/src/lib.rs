@@ -23,6 +23,7 @@ mod lanes;
 #[cfg(not(target_os = "macos"))]
 mod loader;
 mod queue;
+mod shape;
 mod simulator;
 mod source;
 

@@ -14,64 +14,13 @@ use crate::constants::{Constants, length_range};
 use crate::device::{Device, Usage, describe, lock};
 use crate::harvest::Heap;
 use crate::lanes::{self, Cell, Lanes};
+use crate::shape::{QUEUES, Shape};
 
-const QUEUES: usize = 2;
 /// A display's watchdog ends a kernel after about 2 s.
 const LAUNCH_TIME: Duration = Duration::from_millis(50);
 /// Long enough for many launches, short enough for checkpoints and early stops.
 const SLICE_TIME: Duration = Duration::from_millis(1000);
 const FIRST_STEPS: u32 = 256;
-/// The most cells of a histogram, over all its copies.
-const MOST_BINS: u64 = 1 << 18;
-
-/// The sizes of a queue's grid and buffers.
-#[derive(Clone, Copy)]
-pub(crate) struct Shape {
-    lanes: usize,
-    /// The rows that a work-item can store, or the bins of a histogram.
-    capacity: usize,
-    /// Copies of the histogram, so that work-items seldom meet on a counter.
-    copies: usize,
-    /// The most cells of rows to keep for one slice.
-    most_cells: usize,
-}
-
-impl Shape {
-    pub(crate) fn new(device: &Device, task: &Task) -> Result<Self, String> {
-        let (d, limits) = (task.generators.len(), &device.limits);
-        let constants = Constants::new(task);
-        if 8 * (constants.words.len() + constants.fences.len()) as u64 > limits.constant_bytes {
-            return Err("the problem does not fit its constant memory".to_owned());
-        }
-        // Indices in the kernels have 32 bits.
-        let buffer_cells = (limits.largest_buffer.min(limits.memory / 8 / QUEUES as u64) / 8).min(1 << 30) as usize;
-        let host_cells = (task.memory / QUEUES / 8).max(1 << 14);
-        // On the host a work-item also has a span, twice over while spans are divided.
-        let mut lanes = device
-            .work_items()
-            .min(host_cells / (2 * lanes::fields(d) + 16))
-            .min(buffer_cells / lanes::fields(d))
-            .max(1);
-        let most_cells = (host_cells / 8).min(buffer_cells).max(4 * d);
-        let (mut capacity, mut copies) = (1, 1);
-        match task.reduction {
-            Reduction::Count | Reduction::First => {}
-            Reduction::Rows => {
-                lanes = lanes.min(most_cells / d / 16).max(1);
-                capacity = most_cells / d / lanes;
-            }
-            Reduction::Lengths => {
-                let (shortest, longest) = length_range(task);
-                if longest - shortest >= MOST_BINS {
-                    return Err(format!("the kernels count at most {MOST_BINS} different lengths"));
-                }
-                capacity = (longest - shortest + 1) as usize;
-                copies = (MOST_BINS as usize / capacity).min(64);
-            }
-        }
-        Ok(Self { lanes, capacity, copies, most_cells })
-    }
-}
 
 /// What the queues of a device are made from.
 pub(crate) struct Shared<'a> {

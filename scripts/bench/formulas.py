@@ -9,10 +9,15 @@ from peers import Peers
 
 
 def counts(peers: Peers) -> None:
-    jobs: list[tuple[str, int, list[int], int | None]] = [("10^100, 7 generators", 10**100, GENERATORS[:7], 5), ("10^30, 12 generators", 10**30, GENERATORS, 100)]
+    jobs: list[tuple[str, int, list[int], int | None]] = [
+        ("10^100, 7 generators", 10**100, GENERATORS[:7], 5),
+        ("10^30, 12 generators", 10**30, GENERATORS, 100),
+    ]
     for case in vectors("counts"):
         if name := case.get("name"):
-            jobs.append((name, int(case["n"]), [int(g) for g in case["generators"]], 1 if name.startswith("prob") else None))
+            jobs.append(
+                (name, int(case["n"]), [int(g) for g in case["generators"]], 1 if name.startswith("prob") else None)
+            )
 
     def rows() -> Iterator[list[object]]:
         for name, n, generators, target in jobs:
@@ -22,11 +27,19 @@ def counts(peers: Peers) -> None:
             theirs, ours = statistics.median(seconds for seconds, _ in runs), median(job)
             yield [name, show(ours), show(theirs), ratio(theirs / ours, theirs / ours >= (target or 0)), target or ""]
 
-    table("Counting", "`count` beside LattE's `count`, whole processes.", ["problem", "factorset", "LattE", "times faster", "target"], rows())
+    table(
+        "Counting",
+        "`count` beside LattE's `count`, whole processes.",
+        ["problem", "factorset", "LattE", "times faster", "target"],
+        rows(),
+    )
 
     lines = ["list 10^40 31 12 45 19 --skip 10^100 --limit 3", "sample 10^30 6 9 20 --size 1000"]
     times = [median(factorset(*line.split())) for line in lines]
-    access = [[f"`{line}`", show(seconds) + ("" if seconds < 1 else " (missed)")] for line, seconds in zip(lines, times, strict=True)]
+    access = [
+        [f"`{line}`", show(seconds) + ("" if seconds < 1 else " (missed)")]
+        for line, seconds in zip(lines, times, strict=True)
+    ]
     table("Random access", "The target is under a second.", ["job", "time"], access)
 
 
@@ -43,7 +56,9 @@ def invariants(peers: Peers) -> None:
         require(json.loads(printed) == json.loads(output(job(n, key)))[key], f"GAP differs on {expression}")
         return seconds
 
-    catenary = gap(f"CatenaryDegreeOfSetOfFactorizations(FactorizationsIntegerWRTList(1000, {generators}))", 1000, "catenary")
+    catenary = gap(
+        f"CatenaryDegreeOfSetOfFactorizations(FactorizationsIntegerWRTList(1000, {generators}))", 1000, "catenary"
+    )
     lengths = gap(f"List(LengthsOfFactorizationsIntegerWRTList(3000, {generators}), length -> length)", 3000, "lengths")
     rows = []
     for n, key, against, theirs, target in [
@@ -53,5 +68,12 @@ def invariants(peers: Peers) -> None:
         ("0..20000", "delta", "lengths of 3000", lengths, 1),
     ]:
         ours = median(job(n, key))
-        rows.append([f"{key} of {n}", show(ours), against, show(theirs), ratio(theirs / ours, theirs / ours >= target), target])
-    table("Invariants", "In ⟨13, 37, 38, 40, 41⟩, against GAP's own time.", ["factorset's job", "time", "GAP's job", "time", "times faster", "target"], rows)
+        rows.append(
+            [f"{key} of {n}", show(ours), against, show(theirs), ratio(theirs / ours, theirs / ours >= target), target]
+        )
+    table(
+        "Invariants",
+        "In ⟨13, 37, 38, 40, 41⟩, against GAP's own time.",
+        ["factorset's job", "time", "GAP's job", "time", "times faster", "target"],
+        rows,
+    )

@@ -51,9 +51,9 @@ def pipe(_: Peers) -> None:
 
     table(
         "Large listings",
-        "Sorted, shuffled and random generators. `pipe` is `factorset list | cat`, and `floor` is as many bytes from\n"
-        "`head -c BYTES /dev/zero | cat`; the target is a ratio of 2 at most, and the aim 1.25. Threads write to\n"
-        "`/dev/null`; the target is a gain of 1.7. `machine` is what two separate one-thread processes gain.",
+        "Sorted, shuffled and random generators. `pipe` is `factorset list | cat`, and `floor` is as many bytes "
+        "from `head -c BYTES /dev/zero | cat`; the target is a ratio of 2 at most, and the aim 1.25. Threads write "
+        "to `/dev/null`; the target is a gain of 1.7. `machine` is what two separate one-thread processes gain.",
         ["n", "generators", "million rows", "GB", "pipe", "floor", "ratio", "1 thread", "2 threads", "gain", "machine"],
         speeds(),
     )
@@ -88,23 +88,43 @@ def paper(peers: Peers) -> None:
                 against = [show(gap[0]), ratio(gap[0] / ours, gap[0] / ours > (1000 if gap[0] >= 5 else 1))]
             normaliz = peers.normaliz(n, generators) if int(case["count"]) < 1_000_000 else None
             require(normaliz is None or normaliz[1] == case["sha256"], f"Normaliz differs on {n}")
-            yield [len(generators), n, case["count"], show(ours), *against, show(normaliz[0]) if normaliz else "", f"{quoted} s"]
+            yield [
+                len(generators),
+                n,
+                case["count"],
+                show(ours),
+                *against,
+                show(normaliz[0]) if normaliz else "",
+                f"{quoted} s",
+            ]
 
     table(
         "The paper's Table 1",
-        "The first d of 13 37 38 40 41 42 43, as text. GAP's time is its own for `FactorizationsIntegerWRTList`, without\n"
-        "start-up; once it passes a minute, larger rows of that dimension are not tried. The target is to be faster on\n"
-        "every row, and 1000 times faster where GAP takes 5 s. Normaliz runs on sets below a million rows. The last column\n"
-        "is quoted from the paper: its CUDA program on an RTX 3080, which is other hardware.",
+        "The first d of 13 37 38 40 41 42 43, as text. GAP's time is its own for `FactorizationsIntegerWRTList`, "
+        "without start-up; once it passes a minute, larger rows of that dimension are not tried. The target is to "
+        "be faster on every row, and 1000 times faster where GAP takes 5 s. Normaliz runs on sets below a million "
+        "rows. The last column is quoted from the paper: its CUDA program on an RTX 3080, which is other hardware.",
         ["d", "n", "rows", "factorset", "GAP", "times faster", "Normaliz", "paper"],
         rows(),
     )
 
 
 def paths(_: Peers) -> None:
-    options = ["", "--precision 64", "--precision big", "--algorithm reference --threads 1", "--algorithm reference-modulo --threads 1"]
+    options = [
+        "",
+        "--precision 64",
+        "--precision big",
+        "--algorithm reference --threads 1",
+        "--algorithm reference-modulo --threads 1",
+    ]
     jobs = [factorset("list", case["n"], *case["generators"]) for case in vectors("paper-table")]
-    times = [[*side_by_side([job + each.split() for each in options[:3]], 5), *(once(job + each.split()) for each in options[3:])] for job in jobs]
+    times = [
+        [
+            *side_by_side([job + each.split() for each in options[:3]], 5),
+            *(once(job + each.split()) for each in options[3:]),
+        ]
+        for job in jobs
+    ]
     default, wide, big, reference, modulo = map(sum, zip(*times, strict=True))
     worst = max(each[2] / each[1] for each in times)
     table(
@@ -113,19 +133,41 @@ def paths(_: Peers) -> None:
         ["options", "time", "ratio", "target"],
         [
             ["none", show(default), "", ""],
-            [f"`{options[3]}`", show(reference), ratio(reference / default, reference >= 10 * default), "at least 10 times the default"],
+            [
+                f"`{options[3]}`",
+                show(reference),
+                ratio(reference / default, reference >= 10 * default),
+                "at least 10 times the default",
+            ],
             [f"`{options[4]}`", show(modulo), ratio(modulo / default), ""],
             [f"`{options[1]}`", show(wide), "", ""],
-            [f"`{options[2]}`", show(big), f"{ratio(big / wide)}; worst row {ratio(worst, worst <= 10)}", "at most 10 times 64 bits"],
+            [
+                f"`{options[2]}`",
+                show(big),
+                f"{ratio(big / wide)}; worst row {ratio(worst, worst <= 10)}",
+                "at most 10 times 64 bits",
+            ],
         ],
     )
 
     small, floor = side_by_side([factorset("list", 60, 6, 9, 20), ["/bin/true"]], 501)
-    rows: list[Row] = [["`list 60 6 9 20`", 5, show(small), f"3 times `/bin/true` ({show(floor)}): {ratio(small / floor, small <= 3 * floor)}"]]
+    rows: list[Row] = [
+        [
+            "`list 60 6 9 20`",
+            5,
+            show(small),
+            f"3 times `/bin/true` ({show(floor)}): {ratio(small / floor, small <= 3 * floor)}",
+        ]
+    ]
     for case in vectors("counts"):
         if "name" in case and int(case["count"]) < 10_000_000:
             job = factorset("list", case["n"], *case["generators"])
             require(output(f"{shlex.join(job)} | wc -l") == case["count"], f"a wrong listing of {case['name']}")
             seconds = median(job, 5)
             rows.append([case["name"], case["count"], show(seconds), "1 s" + ("" if seconds < 1 else " (missed)")])
-    table("Small and sparse listings", "The knapsacks are Aardal and Lenstra's, in their given order.", ["job", "rows", "time", "target"], rows)
+    table(
+        "Small and sparse listings",
+        "The knapsacks are Aardal and Lenstra's, in their given order.",
+        ["job", "rows", "time", "target"],
+        rows,
+    )

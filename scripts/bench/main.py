@@ -26,11 +26,12 @@ def hardware(peers: Peers) -> str:
     lines = Path("/proc/cpuinfo").read_text().splitlines()
     model = next((line.split(":")[1].strip() for line in lines if line.startswith("model name")), platform.machine())
     gap = peers.gap('Concatenation(GAPInfo.Version, " with numericalsgps ", InstalledPackageVersion("numericalsgps"))')
+    normaliz = output(["normaliz", "--version"]).splitlines()[0]
     return "\n".join(
         [
             f"- Hardware: {model}, {len(os.sched_getaffinity(0))} cores, Linux {platform.release().split('-')[0]}",
             f"- OpenCL device {output(factorset('devices')).split(';')[0]}",
-            f"- Peers: GAP {gap[1] if gap else '?'}, {output(['normaliz', '--version']).splitlines()[0]}, LattE from {peers.latte_source}",
+            f"- Peers: GAP {gap[1] if gap else '?'}, {normaliz}, LattE from {peers.latte_source}",
         ]
     )
 

@@ -4,6 +4,7 @@ import json
 import os
 import statistics
 import subprocess
+import textwrap
 import time
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -21,14 +22,18 @@ def factorset(*arguments: object) -> list[str]:
 
 
 def output(command: Command) -> str:
-    return subprocess.run(command, shell=isinstance(command, str), check=True, stdout=subprocess.PIPE, text=True).stdout.strip()
+    return subprocess.run(
+        command, shell=isinstance(command, str), check=True, stdout=subprocess.PIPE, text=True
+    ).stdout.strip()
 
 
 def once(command: Command) -> float:
     """The seconds of the whole process, with its output sent to /dev/null."""
     words = ["bash", "-o", "pipefail", "-c", command] if isinstance(command, str) else command
     started = time.perf_counter()
-    process = os.posix_spawnp(words[0], words, os.environ, file_actions=[(os.POSIX_SPAWN_OPEN, 1, os.devnull, os.O_WRONLY, 0)])
+    process = os.posix_spawnp(
+        words[0], words, os.environ, file_actions=[(os.POSIX_SPAWN_OPEN, 1, os.devnull, os.O_WRONLY, 0)]
+    )
     _, status = os.waitpid(process, 0)
     seconds = time.perf_counter() - started
     require(status == 0, f"{command} failed")
@@ -59,10 +64,13 @@ def show(seconds: float) -> str:
 
 
 def ratio(value: float, met: bool = True) -> str:
-    return (f"{value:,.0f}" if value >= 100 else f"{value:.2f}" if value < 10 else f"{value:.1f}") + ("" if met else " (missed)")
+    return (f"{value:,.0f}" if value >= 100 else f"{value:.2f}" if value < 10 else f"{value:.1f}") + (
+        "" if met else " (missed)"
+    )
 
 
 def table(title: str, text: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    print(f"\n### {title}\n\n{text}\n\n| {' | '.join(header)} |\n|{'---|' * len(header)}", flush=True)
+    text = textwrap.fill(text, 110)
+    print(f"\n## {title}\n\n{text}\n\n| {' | '.join(header)} |\n|{'---|' * len(header)}", flush=True)
     for row in rows:
         print(f"| {' | '.join(map(str, row))} |", flush=True)

@@ -43,7 +43,9 @@ class Peers:
         )
         command = ["gap", "-q", "-b", "-A", "--quitonbreak", "-o", "16g", "-l", f"{self.folder};", str(script)]
         try:
-            ran = subprocess.run(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, text=True, check=True, timeout=GAP_LIMIT + 5)
+            ran = subprocess.run(
+                command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, text=True, check=True, timeout=GAP_LIMIT + 5
+            )
         except subprocess.TimeoutExpired:
             return None
         nanoseconds, _, printed = ran.stdout.partition("\n")
@@ -63,7 +65,9 @@ class Peers:
         subprocess.run(["normaliz", str(job)], check=True, stdout=subprocess.DEVNULL)
         seconds = time.perf_counter() - started
         block = job.with_suffix(".out").read_text().split("lattice points in polytope (module generators):\n")[1]
-        return seconds, digest([int(word) for word in line.split()[:-1]] for line in block.split("\n\n")[0].splitlines())
+        return seconds, digest(
+            [int(word) for word in line.split()[:-1]] for line in block.split("\n\n")[0].splitlines()
+        )
 
     def latte(self, n: int, generators: Sequence[int]) -> tuple[float, str]:
         d = len(generators)
@@ -72,7 +76,9 @@ class Peers:
         (self.folder / "job.latte").write_text(f"1 {d + 1}\n{equation}\nlinearity 1 1\nnonnegative {d} {every}\n")
         environment = {**os.environ, "PATH": f"{self.latte_program.parent}:{os.environ['PATH']}"}
         started = time.perf_counter()
-        ran = subprocess.run([self.latte_program, "job.latte"], cwd=self.folder, env=environment, capture_output=True, text=True)
+        ran = subprocess.run(
+            [self.latte_program, "job.latte"], cwd=self.folder, env=environment, capture_output=True, text=True
+        )
         seconds = time.perf_counter() - started
         require(ran.returncode == 0, f"LattE failed: {ran.stderr[-500:]}")
         return seconds, (self.folder / "numOfLatticePoints").read_text().strip()

@@ -17,16 +17,26 @@ def search(_: Peers) -> None:
     def rows() -> Iterator[list[object]]:
         for d, n in [(4, 45_000), (5, 9000), (7, 2800)]:
             job = factorset("count", n, *GENERATORS[:d])
-            jobs = [job + ["--algorithm", "reference", "--threads", "1"], *(job + WHERE + ["--backend", each] for each in ("opencl", "cpu"))]
+            jobs = [
+                job + ["--algorithm", "reference", "--threads", "1"],
+                *(job + WHERE + ["--backend", each] for each in ("opencl", "cpu")),
+            ]
             require(output(jobs[1]) == output(jobs[2]), "the back ends differ")
             reference, device, cpu = side_by_side(jobs, 3)
-            yield [d, n, show(reference), show(device), ratio(reference / device, reference >= 10 * device), show(cpu) + ("" if cpu <= device else " (missed)")]
+            yield [
+                d,
+                n,
+                show(reference),
+                show(device),
+                ratio(reference / device, reference >= 10 * device),
+                show(cpu) + ("" if cpu <= device else " (missed)"),
+            ]
 
     table(
         "Searching",
-        f"`count --where '{WHERE[1]}'` against plain `count --algorithm reference --threads 1`. OpenCL runs on the device\n"
-        "named above, with the kernel already in the driver's cache. The targets are that OpenCL is 10 times as fast as\n"
-        "the reference, and the CPU back end at least as fast as PoCL.",
+        "`count --where 'a1 % 7 != a2 % 5'` against plain `count --algorithm reference --threads 1`. OpenCL runs "
+        "on the device named above, with the kernel already in the driver's cache. The targets are that OpenCL is "
+        "10 times as fast as the reference, and the CPU back end at least as fast as PoCL.",
         ["d", "n", "reference", "OpenCL", "times faster", "CPU"],
         rows(),
     )
@@ -34,13 +44,18 @@ def search(_: Peers) -> None:
     def shares() -> Iterator[list[object]]:
         for d, n in [(4, 300_000), (5, 48_000), (7, 8000)]:
             job = factorset("count", n, *GENERATORS[:d], *WHERE)
-            ran = subprocess.run([*job, "--backend", "opencl", "--work-items", "65536", "--stats"], capture_output=True, text=True, check=True)
+            ran = subprocess.run(
+                [*job, "--backend", "opencl", "--work-items", "65536", "--stats"],
+                capture_output=True,
+                text=True,
+                check=True,
+            )
             require(ran.stdout.strip() == output(job), "the back ends differ")
             device = json.loads(ran.stderr.splitlines()[-1])["workers"][0]
             share = f"{device['busy_share']:.1%}" + ("" if device["busy_share"] >= 0.9 else " (missed)")
             yield [d, n, device["work_items"], device["launches"], share]
 
-    text = "The same predicate. The share is the mean, over all launches, of the work-items that start with work. The target\nis 90%."
+    text = "The same predicate. The share of work-items that start a launch with work, on average. The target is 90%."
     table("Keeping a large grid busy", text, ["d", "n", "work-items", "launches", "share"], shares())
 
 
@@ -54,5 +69,7 @@ def checkpoints(_: Peers) -> None:
     plain, saved = map(statistics.median, zip(*pairs, strict=True))
     cost = statistics.median(with_it / without for without, with_it in pairs) - 1
     row = [n, show(plain), show(saved), f"{cost:+.1%}" + ("" if cost <= 0.05 else " (missed)")]
-    text = "The same predicate in dimension 5. The cost is the median over seven pairs of runs. The target is 5% at most."
+    text = (
+        "The same predicate in dimension 5. The cost is the median over seven pairs of runs. The target is 5% at most."
+    )
     table("Checkpoints", text, ["n", "without", "with `--checkpoint`", "cost"], [row])

@@ -88,6 +88,8 @@ fn saved_files_give_the_same_result_as_a_clean_one() {
         "gens := [ 6, 9, 20 ];;\n",
         "S := NumericalSemigroup(6,\n  9, 20);\n",
         "6.0\n9.0\n20.0\n",
+        "6E+00,9.000000000000000000e+00,2E+01\n",
+        "```json\n// boxes\n[6, 9, 20]\n```\n",
         "6\n9\n20\n\u{1a}",
     ];
     let encoded = [
@@ -112,7 +114,7 @@ fn saved_files_give_the_same_result_as_a_clean_one() {
 
 #[test]
 fn ambiguous_files_are_refused_with_the_line_and_the_cause() {
-    let cases: [(&[u8], &str, &str); 24] = [
+    let cases: [(&[u8], &str, &str); 29] = [
         (b"6\n1,000\n", "line 2", "thousands"),
         (b"6\n9\n1,234\n", "line 3", "thousands"),
         (b"1,234\n", "line 1", "thousands"),
@@ -132,6 +134,11 @@ fn ambiguous_files_are_refused_with_the_line_and_the_cause() {
         (b"6\n1.23457E+11\n", "line 2", "rounded"),
         (b"6\n1234567890123450000\n", "line 2", "rounded"),
         (b"6\n9\nn/a\n20\n", "line 3", "'n/a'"),
+        (b"g\n#N/A\n9\n20\n", "line 2", "'#N/A'"),
+        (b"g\nNaN\n9\n20\n", "line 2", "'NaN'"),
+        (b"g\nabout 6\n9\n20\n", "line 2", "words and numbers"),
+        (b"g1,g2,g3\n6,9,\n", "line 2", "empty cell"),
+        (b"6\n1.23E+03\n", "line 2", "rounded"),
         (b"generators,6,9\n20\n", "line 1", "words and numbers"),
         (b"6\n-9\n", "line 2", "-9 is negative"),
         (b"[1, 3 .. 9]\n", "line 1", "step"),

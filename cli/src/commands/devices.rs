@@ -8,8 +8,8 @@ use factorset_core::{Algorithm, Backend, Goal, Layout, Notice, Precision, Predic
 use factorset_opencl::{Device, MissingDevice};
 
 use crate::args::Devices;
+use crate::checksum::Checksum;
 use crate::error::{Error, Result};
-use crate::job::stored::Checksum;
 use crate::meter;
 use crate::output::Output;
 use crate::signals::lock;

@@ -8,8 +8,9 @@ use std::path::Path;
 use factorset_core::Integer;
 
 use crate::args::Merge;
+use crate::checksum::Checksum;
 use crate::error::{Error, Result};
-use crate::job::stored::{Checksum, Command, Identity, Kind, RECORD_SUFFIX, Record, record_path};
+use crate::job::stored::{Command, Identity, Kind, RECORD_SUFFIX, Record, record_path};
 use crate::meter::Meter;
 use crate::output::Output;
 use crate::output::format::{Format, Frame};

@@ -8,6 +8,9 @@ use super::cells::{is_quote, is_separator};
 use crate::error::quote;
 
 const CALLS: [&str; 2] = ["NumericalSemigroupByGenerators", "NumericalSemigroup"];
+const SHEET_ERRORS: [&str; 7] = ["N/A", "DIV/0!", "VALUE!", "REF!", "NAME?", "NUM!", "NULL!"];
+/// Words that stand for a missing number, and so are never a heading.
+const MISSING: [&str; 8] = ["nan", "na", "n/a", "null", "none", "inf", "infinity", "fail"];
 const BRACKETS: [(char, char); 6] = [('[', ']'), ('(', ')'), ('{', '}'), ('<', '>'), ('⟨', '⟩'), ('〈', '〉')];
 
 /// A text with plain line ends and no comments, which remembers its line numbers.
@@ -25,6 +28,10 @@ pub(super) struct Body {
     pub(super) bracket: Option<char>,
 }
 
+fn is_filler(c: char) -> bool {
+    is_separator(c) || is_quote(c)
+}
+
 impl Text {
     pub(super) fn new(text: &str, is_file: bool) -> Self {
         let text = text.replace("\r\n", "\n");
@@ -32,7 +39,7 @@ impl Text {
         // Old Windows tools end a file with Ctrl-Z.
         for line in text.trim_end_matches('\u{1a}').split(['\n', '\r', '\u{85}', '\u{2028}', '\u{2029}']) {
             starts.push(clean.len());
-            let line = line.split('#').next().filter(|_| is_file).unwrap_or(line);
+            let line = if is_file { without_comment(line) } else { line };
             // GAP breaks a long number with a backslash.
             let continued = line.trim_end().strip_suffix('\\');
             clean.extend(
@@ -62,20 +69,27 @@ impl Text {
 
     /// What follows the titles and headers. Each of those adds a note, so that none is dropped in silence.
     fn after_headings(&self, notes: &mut Vec<String>) -> Result<&str, String> {
-        let is_filler = |c: char| is_separator(c) || is_quote(c);
-        let mut rest = &self.clean[..];
+        let (mut rest, mut header) = (&self.clean[..], "");
         while let (true, Some((line, after))) = (self.is_file, rest.split_once('\n')) {
             let words = line.trim_matches(is_filler);
             let is_last = after.trim_start_matches(is_filler).is_empty();
             if !words.is_empty() {
-                if is_last || without_name(words).len() < words.len() || !words.starts_with(char::is_alphabetic) {
+                let at = self.range_of(words).start;
+                let is_heading = words.starts_with(char::is_alphabetic)
+                    && !MISSING.iter().any(|word| words.eq_ignore_ascii_case(word));
+                if is_last || !is_heading || without_name(words).len() < words.len() {
+                    if is_last && lacks_a_value(header, line) {
+                        return Err(
+                            self.about(at, "a column has a name but an empty cell; fill it in or remove the name")
+                        );
+                    }
                     break;
                 }
-                let at = self.range_of(words).start;
                 let is_number = |part: &&str| !part.is_empty() && part.chars().all(|c| c.is_ascii_digit());
                 let mut cells = words.split([',', ';', '\t']).map(|cell| cell.trim_matches(is_filler));
                 if cells.any(|cell| is_number(&cell))
-                    || words.split(|c: char| is_filler(c) || "[](){}<>".contains(c)).filter(is_number).count() > 1
+                    || words.split(|c: char| is_filler(c) || "[](){}<>".contains(c)).filter(is_number).count()
+                        > usize::from(header.is_empty())
                 {
                     let message =
                         format!("{} mixes words and numbers; if it is a title, start it with #", quote(words));
@@ -87,6 +101,7 @@ impl Text {
                     );
                 }
                 notes.push(self.about(at, format!("skipped the heading {}", quote(words))));
+                header = line;
             } else if is_last {
                 break;
             }
@@ -111,6 +126,24 @@ impl Text {
         }
         Err(self.about(self.range_of(rest).start, format!("the nesting passes the limit of {MAX_DEPTH} levels")))
     }
+}
+
+/// A spreadsheet's error, such as `#N/A`, stands for a lost number and is no comment.
+fn without_comment(line: &str) -> &str {
+    match line.split_once('#') {
+        _ if ["//", "```"].iter().any(|start| line.trim_start().starts_with(start)) => "",
+        Some((before, after)) if !SHEET_ERRORS.iter().any(|error| after.starts_with(error)) => before,
+        _ => line,
+    }
+}
+
+/// Whether `row` has as many cells as `header`, and an empty one under a name.
+fn lacks_a_value(header: &str, row: &str) -> bool {
+    let filled = |line: &str| {
+        line.split([',', ';', '\t']).map(|cell| !cell.trim_matches(is_filler).is_empty()).collect::<Vec<_>>()
+    };
+    let (names, values) = (filled(header), filled(row));
+    names.len() == values.len() && names.iter().zip(values).any(|(&named, has_value)| named && !has_value)
 }
 
 /// Whether a lone quoted cell could be one number, with thousands marked or with a decimal comma.

@@ -34,7 +34,7 @@ impl List {
     fn push_cell(&mut self, text: &str, is_file: bool) -> Result<(), String> {
         let read =
             |part: &str| parse_integer(part.trim_matches(cells::is_separator)).map_err(|error| error.to_string());
-        if is_file && text.to_ascii_uppercase().contains("E+") {
+        if is_file && is_rounded_notation(text) {
             return Err("a spreadsheet writes this form when it has rounded a number; save all the digits".to_owned());
         }
         let text = text.strip_prefix('[').and_then(|inner| inner.strip_suffix(']')).unwrap_or(text);
@@ -52,6 +52,16 @@ impl List {
         }
         Ok(())
     }
+}
+
+/// Whether `text` is like `1.23457E+11`, which may have lost digits, and not like `6.0E+00`, which cannot have.
+fn is_rounded_notation(text: &str) -> bool {
+    let text = text.to_ascii_uppercase();
+    let Some((mantissa, exponent)) = text.split_once("E+") else { return false };
+    let exponent = exponent.parse().unwrap_or(usize::MAX);
+    // A spreadsheet shows numbers below 10^11 in full, unless it is told to show some decimals.
+    let shown = mantissa.split_once('.').map_or(10, |(_, decimals)| decimals.len());
+    exponent > shown.min(SPREADSHEET_DIGITS - 1)
 }
 
 /// A cell that a spreadsheet seems to have cut to fifteen digits, as it would have every long number.

@@ -9,7 +9,8 @@ use std::time::{Duration, Instant};
 use factorset_core::{Batch, Integer};
 
 use super::checkpoint::{Checkpoint, claim};
-use super::stored::{Checksum, Command, Kind, Record, integers, naturals, record_path};
+use super::stored::{Command, Kind, Record, integers, naturals, record_path};
+use crate::checksum::Checksum;
 use crate::error::{Error, Result};
 use crate::meter;
 use crate::output::format::{Format, Frame};

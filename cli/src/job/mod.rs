@@ -13,6 +13,7 @@ use std::time::Instant;
 use factorset_core::{Goal, Integer, Position, Predicate, Problem, Search, Slice};
 
 use crate::args::Searching;
+use crate::checksum::Checksum;
 use crate::engine::Engine;
 use crate::error::{Error, Result};
 use crate::input;
@@ -23,7 +24,7 @@ use crate::output::{Output, beside, is_stream, resolved};
 use crate::signals::{self, lock};
 use checkpoint::Checkpoint;
 use ledger::Ledger;
-use stored::{Checksum, Command, Identity, Natural, Record, naturals, record_path};
+use stored::{Command, Identity, Natural, Record, naturals, record_path};
 
 /// `--skip` and `--limit`.
 #[derive(Default)]

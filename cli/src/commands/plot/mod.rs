@@ -1,7 +1,8 @@
 //! `factorset plot`.
 
+mod chart;
+
 use factorset_core::{Integer, Invariant, Problem, Value};
-use plotters::prelude::*;
 
 use crate::args::{Plot, PlotKind};
 use crate::engine::Engine;
@@ -9,27 +10,10 @@ use crate::error::{Error, Result};
 use crate::input;
 use crate::meter::Meter;
 use crate::output::Output;
+use chart::{Mark, Picture, draw};
 
 /// More marks than this make a file that no viewer opens with ease.
 const MAX_MARKS: usize = 200_000;
-const SIZE: (u32, u32) = (900, 560);
-const INK: RGBColor = RGBColor(31, 95, 160);
-
-/// A vertical stroke at `x` from `low` to `high`; a dot if they are equal.
-struct Mark {
-    x: f64,
-    low: f64,
-    high: f64,
-}
-
-struct Picture {
-    title: String,
-    x_label: String,
-    y_label: String,
-    x_range: (f64, f64),
-    marks: Vec<Mark>,
-    kind: PlotKind,
-}
 
 /// A number for a label, with the middle of a long one left out.
 fn brief(value: &Integer) -> String {
@@ -115,15 +99,21 @@ pub(super) fn run(args: &Plot) -> Result<()> {
     let offset = last > 1_000_000_000;
     let origin = if offset { 0.0 } else { first.to_f64() };
     let dense = args.kind == PlotKind::Lengths && top.coefficient_bound() > 120;
-    let mut marks = Vec::new();
+    let (mut marks, mut base) = (Vec::new(), None);
     for (index, item) in problem.survey_to(last, &[invariant], &engine.settings)?.enumerate() {
-        item?.1.iter().for_each(|value| add_marks(&mut marks, origin + index as f64, value, dense));
+        for mut value in item?.1 {
+            // Counts that large differ by too little for a float, so they are drawn from the first.
+            if let (Value::Number(count), true) = (&mut value, offset && args.kind == PlotKind::Count) {
+                *count -= &*base.get_or_insert_with(|| count.clone());
+            }
+            add_marks(&mut marks, origin + index as f64, &value, dense);
+        }
         meter.advance(1, None);
         if marks.len() > MAX_MARKS + 1 {
             return Err(too_many());
         }
     }
-    if marks.iter().any(|mark| mark.high.max(mark.x) > 1e300) {
+    if marks.iter().any(|mark| mark.high.abs().max(mark.x) > 1e300) {
         return Err(Error::Input(
             "the values pass 10^300, the limit of a plot; use `factorset invariants` for the numbers".to_owned(),
         ));
@@ -136,63 +126,12 @@ pub(super) fn run(args: &Plot) -> Result<()> {
         let axis = if offset { format!("n − {}", brief(first)) } else { "n".to_owned() };
         (format!("{subject} in {name}"), format!("{axis}, in {name}"), (origin, origin + span as f64))
     };
-    let picture = Picture { title, x_label, y_label: quantity.to_owned(), x_range, marks, kind: args.kind };
+    let y_label = base.map_or(quantity.to_owned(), |base| format!("{quantity} − {}", brief(&base)));
+    let picture = Picture { title, x_label, y_label, x_range, marks, whole: args.kind != PlotKind::Elasticity };
     let svg = draw(&picture).map_err(|error| Error::Failed(format!("cannot draw the plot: {error}")))?;
     drop(meter);
     output.write(svg.as_bytes())?;
     output.commit()?;
     engine.finish(&top);
     Ok(())
-}
-
-/// A range with a margin, which is never empty.
-fn padded((low, high): (f64, f64), least: f64) -> std::ops::Range<f64> {
-    let margin = ((high - low) * 0.025).max(least).max(high * 1e-9);
-    low - margin..high + margin
-}
-
-fn tick(value: f64, whole: bool) -> String {
-    match value {
-        1e7.. => format!("{:e}", format!("{value:.9e}").parse::<f64>().unwrap_or(value)),
-        _ if value < -1e-9 || (whole && (value - value.round()).abs() > 1e-6) => String::new(),
-        _ => format!("{}", (value.abs() * 1e6).round() / 1e6),
-    }
-}
-
-fn draw(picture: &Picture) -> std::result::Result<String, Box<dyn std::error::Error>> {
-    let whole = picture.kind != PlotKind::Elasticity;
-    let highest = picture.marks.iter().map(|mark| mark.high).fold(1.0, f64::max);
-    let lowest = picture.marks.iter().map(|mark| mark.low).fold(highest, f64::min);
-    let y_range =
-        padded((if whole && lowest < highest / 2.0 { 0.0 } else { lowest }, highest), if whole { 0.4 } else { 0.02 });
-    let mut svg = String::new();
-    let root = SVGBackend::with_string(&mut svg, SIZE).into_drawing_area();
-    root.fill(&WHITE)?;
-    let mut chart = ChartBuilder::on(&root)
-        .caption(&picture.title, ("sans-serif", 24))
-        .margin(20)
-        .x_label_area_size(52)
-        .y_label_area_size(44 + 9 * tick(highest.round(), true).len().min(12) as u32)
-        .build_cartesian_2d(padded(picture.x_range, 0.7), y_range)?;
-    chart
-        .configure_mesh()
-        .max_light_lines(0)
-        .bold_line_style(BLACK.mix(0.08))
-        .label_style(("sans-serif", 16))
-        .x_label_formatter(&|&x| tick(x, true))
-        .y_label_formatter(&|&y| tick(y, whole))
-        .x_desc(&picture.x_label)
-        .y_desc(&picture.y_label)
-        .draw()?;
-    let step = f64::from(SIZE.0) / (picture.x_range.1 - picture.x_range.0 + 1.0);
-    let (dots, strokes): (Vec<&Mark>, Vec<&Mark>) = picture.marks.iter().partition(|mark| mark.low == mark.high);
-    chart.draw_series(
-        dots.iter().map(|mark| Circle::new((mark.x, mark.low), (step * 0.7).clamp(1.0, 4.0) as u32, INK.filled())),
-    )?;
-    let stroke = INK.stroke_width((step * 0.65).clamp(1.0, 40.0).round() as u32);
-    chart
-        .draw_series(strokes.iter().map(|mark| PathElement::new([(mark.x, mark.low), (mark.x, mark.high)], stroke)))?;
-    root.present()?;
-    drop((chart, root));
-    Ok(svg)
 }
