@@ -222,10 +222,7 @@ impl<'a> Search<'a> {
                 "coefficients can pass 64 bits, which a binary layout cannot hold; use a text format".to_owned(),
             ));
         }
-        let (asked, precision) = (self.settings.precision, self.settings.precision.resolve(self.problem));
-        if asked != precision && asked != Precision::Auto {
-            self.settings.note(format!("a value does not fit {asked} bits; falling back to big integers on the CPU"));
-        }
+        let (asked, precision) = (self.settings.precision, self.settings.precision_for(self.problem));
         let wanted = if self.predicate.is_some() { f64::INFINITY } else { skip as f64 + limit as f64 };
         let dimension = self.problem.dimension();
         self.drive(aim, wanted, asked, precision, &mut |part, next| {

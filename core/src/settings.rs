@@ -131,6 +131,15 @@ impl Settings {
         (self.notify)(Notice::Note(text));
     }
 
+    /// The precision that `problem` runs in, with a note if it is not the one asked for.
+    pub(crate) fn precision_for(&self, problem: &Problem) -> Precision {
+        let precision = self.precision.resolve(problem);
+        if ![precision, Precision::Auto].contains(&self.precision) {
+            self.note(format!("a value does not fit {} bits; falling back to big integers on the CPU", self.precision));
+        }
+        precision
+    }
+
     /// The same, for a side computation that the user need not hear of.
     pub(crate) fn quiet(&self) -> Self {
         Self { notify: Arc::new(drop), ..self.clone() }

@@ -134,7 +134,14 @@ kernel void search(ARGUMENTS)
 
         UNROLL for (int i = FROM(level, 0); i < LEVELS - 1; i++) {
             ONLY_IF(!spent && !done && level == i);
-            spent = !(within_fences(i, a, rest[i], fences) && passes_sieve(i, rest[i], constants, sieves) &&
+            bool reachable = passes_sieve(i, rest[i], constants, sieves);
+            /* Away from the bound, dead siblings go by in a loop of their own. */
+            for (; !reachable && edge <= i && a[i] >= STRIDE(i) && taken < steps; taken++) {
+                a[i] -= STRIDE(i);
+                rest[i] += WEIGHT(i);
+                reachable = passes_sieve(i, rest[i], constants, sieves);
+            }
+            spent = !(within_fences(i, a, rest[i], fences) && reachable &&
                       enter(i + 1, rest[i], &a[i + 1], &rest[i + 1], constants));
             if (!spent) {
                 level = i + 1;

@@ -128,14 +128,22 @@ impl<W: Cell> Launcher<W> {
     }
 
     /// One launch over `spans`. The states and the histogram come back; the rows stay on the device.
-    fn launch(&mut self, spans: &[Span<u64>]) -> cl::Result<()> {
+    fn launch(&mut self, spans: &[Span<u64>], draining: bool) -> cl::Result<()> {
         self.lanes.load(spans);
         write(&self.queue, &self.state, &self.lanes.words)?;
         if !self.host_bins.is_empty() {
             self.host_bins.fill(0);
             write(&self.queue, &self.bins, &self.host_bins)?;
         }
-        self.set_numbers([(1, spans.len() as u32), (2, self.steps)])?;
+        // When most spans are nearly done, more steps cost little and spare a launch for the last few.
+        // No counter of a histogram may wrap in one launch.
+        let most = if self.host_bins.is_empty() {
+            u32::MAX
+        } else {
+            u32::MAX / self.shape.lanes.div_ceil(self.shape.copies) as u32
+        };
+        let steps = if draining { 2 * self.steps } else { self.steps };
+        self.set_numbers([(1, spans.len() as u32), (2, steps.min(most / 2))])?;
         let (grid, group) = ([spans.len().next_multiple_of(self.group), 1, 1], [self.group, 1, 1]);
         let (started, mut event) = (Instant::now(), Event::null());
         // SAFETY: every argument is set, and the buffers were sized for `shape.lanes` work-items.
@@ -149,26 +157,20 @@ impl<W: Cell> Launcher<W> {
         if !self.host_bins.is_empty() {
             read(&self.queue, &self.bins, &mut self.host_bins)?;
         }
-        self.adapt(time);
+        self.adapt(time, draining);
         Ok(())
     }
 
     /// Sets the steps so that a full grid would take about [`LAUNCH_TIME`].
-    fn adapt(&mut self, time: Duration) {
+    fn adapt(&mut self, time: Duration, draining: bool) {
         let taken: u64 = (0..self.lanes.count).map(|lane| self.lanes.steps(lane)).sum();
         let (now, slack) = (f64::from(self.steps), LAUNCH_TIME.as_secs_f64() / time.as_secs_f64().max(1e-6));
         let next = if slack < 1.0 {
-            now * slack
+            now * (if draining { 2.0 * slack } else { slack }).min(1.0)
         } else {
             (taken as f64 * slack / self.shape.lanes as f64).clamp(now, 4.0 * now)
         };
-        // No counter of a histogram may wrap in one launch.
-        let most = if self.host_bins.is_empty() {
-            1 << 30
-        } else {
-            u32::MAX / self.shape.lanes.div_ceil(self.shape.copies) as u32
-        };
-        self.steps = (next as u32).max(16).min(most);
+        self.steps = (next as u32).clamp(16, 1 << 30);
 
         let mut usage = lock(&self.usage);
         usage.launches += 1;
@@ -200,7 +202,7 @@ impl<W: Cell> Queue for Launcher<W> {
         let (started, d) = (Instant::now(), task.generators.len());
         let (mut count, mut heap) = (0, Heap::new(d));
         let mut lengths = vec![0u128; self.host_bins.len() / self.shape.copies];
-        let (mut spans, mut rest) = (vec![span], None);
+        let (mut spans, mut rest, mut draining) = (vec![span], None, false);
         while !stop.load(Ordering::Relaxed) {
             // Fresh bounds, once enough work-items are idle to pay for cutting them.
             if spans.len() * 32 <= self.shape.lanes * 31 {
@@ -209,7 +211,7 @@ impl<W: Cell> Queue for Launcher<W> {
             if spans.is_empty() {
                 break;
             }
-            self.launch(&spans).map_err(describe)?;
+            self.launch(&spans, draining).map_err(describe)?;
             match task.reduction {
                 Reduction::Count => {
                     count += (0..spans.len()).map(|lane| u128::from(self.lanes.produced(lane))).sum::<u128>()
@@ -226,6 +228,7 @@ impl<W: Cell> Queue for Launcher<W> {
                 spans.truncate((0..spans.len()).find(|&lane| self.lanes.produced(lane) > 0).unwrap_or(spans.len()));
             }
             self.lanes.advance(&mut spans, task.element)?;
+            draining = 2 * spans.len() < self.lanes.count;
             if task.reduction == Reduction::Rows && heap.cells() > self.shape.most_cells {
                 rest = spans.first().map(|span| span.start.clone());
                 break;

@@ -16,7 +16,7 @@ GAP_LIMIT = 60
 
 def digest(rows: Iterable[Sequence[int]]) -> str:
     """The hash of the listing that has these rows."""
-    text = "".join(" ".join(map(str, row)) + "\n" for row in sorted(rows, reverse=True))
+    text = "".join(" ".join(map(str, row)) + "\n" for row in sorted(map(tuple, rows), reverse=True))
     return hashlib.sha256(text.encode()).hexdigest()
 
 

@@ -42,7 +42,7 @@ def search(_: Peers) -> None:
     )
 
     def shares() -> Iterator[list[object]]:
-        for d, n in [(4, 300_000), (5, 48_000), (7, 8000)]:
+        for d, n in [(4, 300_000), (5, 48_000), (7, 6000)]:
             job = factorset("count", n, *GENERATORS[:d], *WHERE)
             ran = subprocess.run(
                 [*job, "--backend", "opencl", "--work-items", "65536", "--stats"],

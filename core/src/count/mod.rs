@@ -122,6 +122,7 @@ impl Problem {
             return Ok(Counted::BySearch(self.clone()));
         }
         let formula = Formula::new(self.generators(), self.element(), settings.memory);
+        settings.precision_for(self);
         let (sorted, _) = self.descending();
         Ok(match choose(&sorted, formula.cost, f64::INFINITY, settings)? {
             Choice::Formula => Counted::Exactly(formula.evaluate()),
