@@ -156,8 +156,8 @@ fn a_small_generator_before_huge_ones() {
     assert_eq!(run(&format!("list {line}")).text(), text_of(&rows));
     assert_eq!(run(&format!("list {line} --shard 2/2")).text(), text_of(&rows[rows.len() / 2..]));
     assert_eq!(
-        run(&format!("any {line} --where 'a1 < 10^28'")).text(),
-        text_of(&[rows.iter().find(|row| row[0] < big / 10).unwrap().clone()])
+        run(&format!("any {line} --where 'a1 < 10^29'")).text(),
+        text_of(&[rows.iter().find(|row| row[0] < big).unwrap().clone()])
     );
 }
 

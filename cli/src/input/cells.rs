@@ -15,7 +15,9 @@ pub(super) fn is_quote(c: char) -> bool {
 /// One number or range.
 pub(super) struct Cell<'a> {
     pub(super) text: &'a str,
+    /// Where it starts and ends, quotes included.
     pub(super) at: usize,
+    end: usize,
     /// What stands between it and the cell before.
     gap: &'a str,
     quoted: bool,
@@ -70,7 +72,13 @@ pub(super) fn split<'a>(text: &'a Text, body: &Body) -> Result<Vec<Cell<'a>>, St
         if !after.is_empty() && !after.starts_with(is_separator) {
             return Err(text.about(at, format!("expected a separator after the quoted cell in {}", quote(start))));
         }
-        cells.push(Cell { text: cell.trim(), at, gap, quoted: start.starts_with(is_quote) });
+        cells.push(Cell {
+            text: cell.trim(),
+            at,
+            end: body.range.end - after.len(),
+            gap,
+            quoted: start.starts_with(is_quote),
+        });
         rest = after;
     }
 }
@@ -95,10 +103,8 @@ pub(super) fn check(text: &Text, body: &Body, cells: &[Cell], notes: &mut Vec<St
     let has_strong = gaps().any(|gap| gap.contains([';', '\t']) && !is_wrap(gap));
     let uniform = gaps().filter(|gap| !is_wrap(gap)).all(|gap| Some(gap) == gaps().find(|gap| !is_wrap(gap)));
     for (before, cell) in cells.iter().zip(&cells[1.min(cells.len())..]) {
-        let refuse = |cause: &str| {
-            let both = &text.clean[before.at..cell.at + cell.text.len()];
-            Err(text.about(cell.at, format!("{} {cause}", quote(if cell.quoted { cell.text } else { both }))))
-        };
+        let refuse =
+            |cause: &str| Err(text.about(cell.at, format!("{} {cause}", quote(&text.clean[before.at..cell.end]))));
         let padded = cell.digits() == Some(3) && cell.text.starts_with('0') && !cell.gap.contains('\n');
         let thin = matches!(cell.gap, "\u{202f}" | "\u{2009}");
         if padded || (cell.could_continue(before) && (thin || !uniform)) {
