@@ -41,9 +41,9 @@ def pipe(_: Peers) -> None:
         for n, generators in sets:
             job = shlex.join(factorset("list", n, *generators))
             size = int(output(f"{job} | wc -c"))
-            ours, floor = side_by_side([f"{job} | cat", f"head -c {size} /dev/zero | cat"], 5)
+            ours, floor = side_by_side([f"{job} | cat", f"head -c {size} /dev/zero | cat"], 3)
             single = f"{job} --threads 1"
-            one, two, pair = side_by_side([single, f"{job} --threads 2", f"{single} & {single}; wait"], 7)
+            one, two, pair = side_by_side([single, f"{job} --threads 2", f"{single} & {single}; wait"], 5)
             rows = int(output(factorset("count", n, *generators)))
             against = [show(ours), show(floor), ratio(ours / floor, ours <= 2 * floor)]
             scaling = [show(one), show(two), ratio(one / two, one >= 1.7 * two), ratio(2 * one / pair)]

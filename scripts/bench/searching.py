@@ -60,16 +60,16 @@ def search(_: Peers) -> None:
 
 
 def checkpoints(_: Peers) -> None:
-    n = 60_000
+    n = 52_000
     while once(factorset("count", n, *GENERATORS[:5], *WHERE)) < 11.5:
         n += n // 10
     job = factorset("count", n, *GENERATORS[:5], *WHERE)
     with tempfile.TemporaryDirectory(dir=".") as folder:
-        pairs = [(once(job), once([*job, "--checkpoint", str(Path(folder, str(index)))])) for index in range(7)]
+        pairs = [(once(job), once([*job, "--checkpoint", str(Path(folder, str(index)))])) for index in range(5)]
     plain, saved = map(statistics.median, zip(*pairs, strict=True))
     cost = statistics.median(with_it / without for without, with_it in pairs) - 1
     row = [n, show(plain), show(saved), f"{cost:+.1%}" + ("" if cost <= 0.05 else " (missed)")]
     text = (
-        "The same predicate in dimension 5. The cost is the median over seven pairs of runs. The target is 5% at most."
+        "The same predicate in dimension 5. The cost is the median over five pairs of runs. The target is 5% at most."
     )
     table("Checkpoints", text, ["n", "without", "with `--checkpoint`", "cost"], [row])

@@ -6,7 +6,7 @@ use std::thread::{self, Scope};
 use std::time::{Duration, Instant};
 
 use super::cpu::{Plan, Portion};
-use super::pool::{Cutter, Pool};
+use super::pool::{Cutter, Pool, Window};
 use super::remote::{DeviceWorker, self_check};
 use super::{Aim, Job, Part, Sink, reorder};
 use crate::device::{Device, Failure, Task};
@@ -50,10 +50,10 @@ pub(crate) fn run<T: Word>(
 
     let threads = settings.threads.unwrap_or_else(|| thread::available_parallelism().map_or(1, usize::from)).max(1);
     let portion = Portion::full(settings.memory / 32 / threads);
-    // Threads keep few slices waiting, which then stay in their caches. A device takes its time, and they must run ahead.
-    let window = if teams.is_empty() { threads * 3 * portion.bytes } else { usize::MAX };
+    let behind_worker = settings.memory / 8;
+    let behind_sink = if teams.is_empty() { behind_worker.min(threads * 3 * portion.bytes) } else { behind_worker };
     let plan = Plan::<T>::new(job, settings.memory / if teams.is_empty() { 4 } else { 8 } * 3);
-    let pool = Pool::new(slice.clone(), &plan, window.min(settings.memory / 8), sink);
+    let pool = Pool::new(slice.clone(), &plan, Window { behind_sink, behind_worker }, sink);
     let never = AtomicBool::new(false);
     let cpu_work = |maker| {
         // CPU workers do not fail.

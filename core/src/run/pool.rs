@@ -13,8 +13,14 @@ use super::{Part, Sink, Stint, Worker};
 use crate::encode::bytes::Bytes;
 use crate::{Position, Slice};
 
-/// With the window, this bounds the memory of buffers.
-const SPARE_BUFFERS: usize = 6;
+/// Once this much weight waits, only the slice at the frontier is handed out.
+#[derive(Clone, Copy)]
+pub(super) struct Window {
+    /// While the sink is at work: few slices, which then stay in the caches.
+    pub(super) behind_sink: usize,
+    /// While the frontier waits for a worker, such as a device or a thread that lost its core.
+    pub(super) behind_worker: usize,
+}
 
 pub(super) trait Cutter: Sync {
     /// A position inside `slice` after about `work` rows of work, unless the slice holds no more
@@ -74,12 +80,11 @@ pub(super) struct Pool<'a, 'b> {
     sink: Mutex<&'a mut Sink<'b>>,
     cutter: &'a dyn Cutter,
     end: Position,
-    /// Once this much weight waits, only the slice at the frontier is handed out.
-    window: usize,
+    window: Window,
 }
 
 impl<'a, 'b> Pool<'a, 'b> {
-    pub(super) fn new(slice: Slice, cutter: &'a dyn Cutter, window: usize, sink: &'a mut Sink<'b>) -> Self {
+    pub(super) fn new(slice: Slice, cutter: &'a dyn Cutter, window: Window, sink: &'a mut Sink<'b>) -> Self {
         let state = State {
             pending: BTreeMap::from([(slice.start.clone(), Pending { end: slice.end.clone(), overran: false })]),
             waiting: BTreeMap::new(),
@@ -177,7 +182,8 @@ impl<'a, 'b> Pool<'a, 'b> {
     }
 
     fn has_work(&self, state: &State) -> bool {
-        let allowed = |start| state.weight < self.window || (start == &state.frontier && !state.delivering);
+        let window = if state.delivering { self.window.behind_sink } else { self.window.behind_worker };
+        let allowed = |start| state.weight < window || (start == &state.frontier && !state.delivering);
         state.pending.keys().next().is_some_and(allowed)
     }
 
@@ -212,7 +218,8 @@ impl<'a, 'b> Pool<'a, 'b> {
             }
             state.weight -= weight;
             (state.frontier, state.delivering) = (end, false);
-            if part.bytes.capacity() > 0 && state.seats[seat].buffers.len() < SPARE_BUFFERS {
+            let spare: usize = state.seats[seat].buffers.iter().map(Bytes::capacity).sum();
+            if part.bytes.capacity() > 0 && spare < self.window.behind_worker / state.seats.len() {
                 part.bytes.clear();
                 state.seats[seat].buffers.push(part.bytes);
             }
@@ -222,8 +229,9 @@ impl<'a, 'b> Pool<'a, 'b> {
 
     fn release(&self, state: MutexGuard<State>) {
         // Behind a slow sink, a worker sleeps until half the window is free and not for every slice.
-        let wake =
-            state.sleepers > 0 && (state.weight <= self.window / 2 || !state.delivering) && self.has_work(&state);
+        let wake = state.sleepers > 0
+            && (state.weight <= self.window.behind_sink / 2 || !state.delivering)
+            && self.has_work(&state);
         drop(state);
         if wake {
             self.changed.notify_one();
