@@ -8,6 +8,7 @@ use std::time::Duration;
 use factorset_core::device::{Failure, Queue, Task};
 use ocl::core::{self as cl, DeviceInfo, DeviceInfoResult as Info};
 
+use crate::constants::Constants;
 use crate::queue::Shared;
 use crate::shape::Shape;
 use crate::{simulator, source};
@@ -180,9 +181,10 @@ impl factorset_core::Device for Device {
     fn queues(&self, task: &Task) -> Result<Vec<Box<dyn Queue>>, Failure> {
         let source = source::program(task).map_err(Failure::Unsuited)?;
         let broken = |doing: &str, error| Failure::Broken(format!("{doing}: {}", describe(error)));
-        let shape = Shape::new(self, task).map_err(Failure::Unsuited)?;
+        let constants = Constants::new(task);
+        let shape = Shape::new(self, task, &constants).map_err(Failure::Unsuited)?;
         let (context, program) = self.build(source).map_err(|error| broken("building the kernel", error))?;
-        let shared = Shared { device: self, task, context, program, shape };
+        let shared = Shared { device: self, task, context, program, constants, shape };
         if task.bits == 32 { shared.queues::<u32>() } else { shared.queues::<u64>() }
             .map_err(|error| broken("allocating its buffers", error))
     }

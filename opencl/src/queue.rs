@@ -28,6 +28,7 @@ pub(crate) struct Shared<'a> {
     pub(crate) task: &'a Task,
     pub(crate) context: cl::Context,
     pub(crate) program: cl::Program,
+    pub(crate) constants: Constants,
     pub(crate) shape: Shape,
 }
 
@@ -45,7 +46,7 @@ impl Shared<'_> {
     }
 
     pub(crate) fn queues<W: Cell>(&self) -> cl::Result<Vec<Box<dyn Queue>>> {
-        let constants = Constants::new(self.task);
+        let constants = &self.constants;
         let narrow = |values: &[u64]| values.iter().map(|&value| W::of(value)).collect::<Vec<_>>();
         let tables = [
             self.table(&narrow(&constants.words))?,

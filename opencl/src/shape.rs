@@ -24,9 +24,8 @@ pub(crate) struct Shape {
 }
 
 impl Shape {
-    pub(crate) fn new(device: &Device, task: &Task) -> Result<Self, String> {
+    pub(crate) fn new(device: &Device, task: &Task, constants: &Constants) -> Result<Self, String> {
         let (d, limits) = (task.generators.len(), &device.limits);
-        let constants = Constants::new(task);
         if 8 * (constants.words.len() + constants.fences.len()) as u64 > limits.constant_bytes {
             return Err("the problem does not fit its constant memory".to_owned());
         }
