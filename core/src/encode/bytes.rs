@@ -3,6 +3,9 @@
 /// The bytes past the end that can always be read, and that a writer may scribble on.
 pub(super) const SLACK: usize = 128;
 
+/// The most that a buffer grows beyond what is needed.
+const STEP: usize = 8 << 10;
+
 /// Up to eight bytes in a register.
 #[derive(Clone, Copy)]
 pub(super) struct Mark {
@@ -58,11 +61,16 @@ impl Bytes {
         &mut self.storage[self.len..]
     }
 
+    /// Sets aside room for `bytes` without touching it. Moving a large buffer would hold up every thread.
+    pub(super) fn reserve(&mut self, bytes: usize) {
+        self.storage.reserve((bytes + SLACK + STEP).saturating_sub(self.storage.len()));
+    }
+
     #[cold]
     fn grow(&mut self, bytes: usize) {
         // Capacity doubles, but only what is about to be used is touched.
         let needed = self.len + bytes + SLACK;
-        self.storage.resize(needed + needed.min(16 << 10), 0);
+        self.storage.resize(needed + needed.min(STEP), 0);
     }
 
     #[inline(always)]

@@ -6,24 +6,29 @@ use crate::word::Word;
 /// Numbers below this are in the tables.
 pub(super) const BASE: u64 = 10_000;
 
-/// The digits of each number, first digit in the low byte.
-pub(super) type Table = [u32; BASE as usize];
+pub(super) struct Table {
+    /// The digits of each number, first digit in the low byte.
+    pub(super) digits: [u32; BASE as usize],
+    /// How many they are.
+    pub(super) lengths: [u8; BASE as usize],
+}
 
 /// With no leading zeros; unused bytes are 0.
-pub(super) static PLAIN: Table = table(false);
+static PLAIN: Table = table(false);
 /// Always four digits.
-pub(super) static PADDED: Table = table(true);
+static PADDED: Table = table(true);
 
 const fn table(padded: bool) -> Table {
-    let mut table = [0; BASE as usize];
+    let mut table = Table { digits: [0; BASE as usize], lengths: [0; BASE as usize] };
     let mut value = 0;
-    while value < table.len() {
-        let (mut rest, mut digits) = (value as u32, 0);
-        while digits == 0 || rest > 0 || (padded && digits < 4) {
-            table[value] = table[value] << 8 | (b'0' as u32 + rest % 10);
+    while value < BASE as usize {
+        let (mut rest, mut len) = (value as u32, 0);
+        while len == 0 || rest > 0 || (padded && len < 4) {
+            table.digits[value] = table.digits[value] << 8 | (b'0' as u32 + rest % 10);
             rest /= 10;
-            digits += 1;
+            len += 1;
         }
+        table.lengths[value] = len;
         value += 1;
     }
     table
@@ -31,10 +36,24 @@ const fn table(padded: bool) -> Table {
 
 /// The digits of `value` followed by a mark of at most four bytes.
 #[inline(always)]
-pub(super) fn marked(table: &Table, value: usize, mark: Mark) -> Mark {
-    let digits = table[value];
-    let bits = 32 - (digits.leading_zeros() & 24);
-    Mark { bits: u64::from(digits) | mark.bits << bits, len: bits as usize / 8 + mark.len }
+fn marked(table: &Table, value: usize, mark: Mark) -> Mark {
+    let len = usize::from(table.lengths[value]);
+    Mark { bits: u64::from(table.digits[value]) | mark.bits << (8 * len), len: len + mark.len }
+}
+
+/// The last four digits of `value`, or all if it has fewer, as a table and a place in it.
+#[inline(always)]
+pub(super) fn low<T: Word>(value: &T, [low, base]: &mut [T; 2]) -> (&'static Table, u64) {
+    match value.small() {
+        Some(small @ ..BASE) => (&PLAIN, small),
+        Some(small) => (&PADDED, small % BASE),
+        None => {
+            base.set_u64(BASE);
+            low.clone_from(value);
+            *low %= base;
+            (&PADDED, low.low_bits() as u64)
+        }
+    }
 }
 
 /// Appends a number and a mark of at most four bytes.

@@ -1,24 +1,23 @@
 //! The visitor that turns a walk straight into bytes.
 
 use super::Syntax;
-use super::bytes::Bytes;
+use super::bytes::{Bytes, Mark};
+use super::digits::{self, BASE};
+use super::head::Head;
 use super::stretch::Stretcher;
-use super::tail::EncodedTail;
+use super::tail::{self, EndPacker, Falling, RowEnds};
 use crate::tuned::Tree;
 use crate::tuned::tails::{Builder, Tails};
-use crate::tuned::walk::{Run, Visitor};
+use crate::tuned::walk::{Family, Run, Visitor};
 use crate::word::Word;
 
 pub(crate) struct Lister<'a, T> {
     syntax: Syntax,
-    tails: &'a Tails<EncodedTail>,
-    builder: Builder<'a, T>,
+    tails: &'a Tails<RowEnds>,
+    builder: Builder<'a, T, EndPacker<T>>,
     stretcher: Stretcher<T>,
-    scratch: (Bytes, Vec<u16>),
-    /// The encoded prefix. Its first `known` coefficients are current, and number `i` starts at `starts[i]`.
-    head: Bytes,
-    starts: Vec<usize>,
-    known: usize,
+    scratch: [T; 2],
+    head: Head,
     /// The most rows in a run, so that one cannot overfill the buffer by much.
     run_rows: u64,
     row_bytes: usize,
@@ -28,20 +27,17 @@ pub(crate) struct Lister<'a, T> {
 }
 
 impl<'a, T: Word> Lister<'a, T> {
-    pub(crate) fn new(tree: &'a Tree<T>, syntax: Syntax, tails: &'a Tails<EncodedTail>) -> Self {
-        let mut head = Bytes::default();
-        head.push_mark(syntax.open);
+    pub(crate) fn new(tree: &'a Tree<T>, syntax: Syntax, tails: &'a Tails<RowEnds>) -> Self {
+        let levels = tree.ladder.rungs.len();
         Self {
             syntax,
             tails,
-            builder: Builder::new(tree),
+            builder: Builder::new(tree, EndPacker::new(syntax, levels)),
             stretcher: Stretcher::default(),
             scratch: Default::default(),
-            starts: vec![head.len; tree.ladder.rungs.len()],
-            head,
-            known: 0,
+            head: Head::new(syntax.open, levels),
             run_rows: 1,
-            row_bytes: 2 * tree.ladder.rungs.len() + 3 * tree.ladder.root.decimal_room(),
+            row_bytes: 2 * levels + 3 * tree.ladder.root.decimal_room(),
             full: 0,
             out: Bytes::default(),
             rows: 0,
@@ -51,18 +47,8 @@ impl<'a, T: Word> Lister<'a, T> {
     /// Starts on a slice, which pauses once `out` holds `full` bytes.
     pub(crate) fn start(&mut self, out: Bytes, full: usize) {
         (self.out, self.full, self.rows) = (out, full, 0);
+        self.out.reserve(full + full / 2);
         self.run_rows = (full / self.row_bytes).max(1) as u64;
-    }
-
-    #[inline(always)]
-    fn set_head(&mut self, prefix: &[T], changed: usize) {
-        let from = changed.min(self.known).min(prefix.len());
-        self.head.len = self.starts[from];
-        for (value, next) in prefix[from..].iter().zip(&mut self.starts[from + 1..]) {
-            self.syntax.cell(&mut self.head, value, self.syntax.separator);
-            *next = self.head.len;
-        }
-        self.known = prefix.len();
     }
 }
 
@@ -74,41 +60,47 @@ impl<T: Word> Visitor<T> for Lister<'_, T> {
 
     #[inline(always)]
     fn run(&mut self, run: &Run<T>) {
-        self.set_head(run.prefix, run.changed);
-        self.stretcher.encode(&self.syntax, &mut self.head, run, &mut self.out);
+        self.head.set(&self.syntax, run.prefix, run.changed);
+        self.stretcher.encode(&self.syntax, &mut self.head.bytes, run, &mut self.out);
         self.rows += run.rows;
     }
 
     fn tail_level(&self) -> usize {
-        self.tails.level
+        self.tails.level()
     }
 
     #[inline(always)]
-    fn tail(&mut self, prefix: &[T], changed: usize, remainder: &T) -> bool {
-        let make = |cells: &[u32], width| EncodedTail::new(&self.syntax, cells, width, &mut self.scratch);
-        let Some(tail) = self.tails.get(remainder, &mut self.builder, make) else { return false };
-        if tail.rows == 0 {
-            self.known = self.known.min(changed);
-            return true;
+    fn tails(&mut self, family: &Family<T>) -> u64 {
+        let (before, last) = (&family.prefix[..family.prefix.len() - 1], &family.prefix[family.prefix.len() - 1]);
+        // A stride too large for this has no second sibling among those taken.
+        let fall = family.stride.small().unwrap_or(u64::MAX);
+        let long = !self.syntax.binary && last.small().is_none_or(|last| last >= BASE);
+        let own = if self.syntax.binary {
+            Falling { table: None, value: last.low_bits() as u64, fall }
+        } else {
+            let (table, value) = digits::low(last, &mut self.scratch);
+            Falling { table: Some(table), value, fall }
+        };
+        // The high digits join the head, so they must be the same throughout.
+        let size = if long { family.size.min(own.value / fall + 1) } else { family.size };
+        let Some(excerpt) = self.tails.get(&Family { size, ..*family }, self.run_rows, &mut self.builder) else {
+            return 0;
+        };
+        if excerpt.rows.is_empty() {
+            self.head.forget(family.changed);
+            return excerpt.siblings;
         }
-        let (before, last) = (&prefix[..prefix.len() - 1], &prefix[prefix.len() - 1]);
-        if changed < before.len() || self.head.len != self.starts[before.len()] || self.known != before.len() {
-            self.set_head(before, changed);
+        self.head.set(&self.syntax, before, family.changed);
+        let head = &mut self.head.bytes;
+        if long {
+            self.syntax.cell(head, last, Mark::NONE);
+            head.len -= 4;
         }
-        let mark = self.syntax.short_cell(last);
-        if !mark.is_some_and(
-            #[inline(always)]
-            |mark| tail.emit_few(&self.head, mark, &mut self.out),
-        ) {
-            if tail.rows as usize * (self.head.len + last.decimal_room()) > 8 * self.full {
-                return false;
-            }
-            let len = self.head.len;
-            self.syntax.cell(&mut self.head, last, self.syntax.separator);
-            tail.emit(&self.head, &mut self.out);
-            self.head.len = len;
+        if excerpt.rows.len() * head.len > 8 * self.full {
+            return 0;
         }
-        self.rows += u64::from(tail.rows);
-        true
+        tail::emit(&excerpt, head, own, &mut self.out);
+        self.rows += excerpt.rows.len() as u64;
+        excerpt.siblings
     }
 }

@@ -2,6 +2,7 @@
 
 pub(crate) mod bytes;
 mod digits;
+mod head;
 pub(crate) mod listing;
 mod stretch;
 pub(crate) mod tail;
@@ -9,7 +10,7 @@ pub(crate) mod tail;
 use rug::Integer;
 
 use crate::word::Word;
-use bytes::{Bytes, Mark};
+use bytes::{Bytes, Mark, copy};
 
 /// How one row is written. Headers and footers are the caller's.
 ///
@@ -57,7 +58,7 @@ impl Layout {
 
     /// About the bytes of a small coefficient in a tail table.
     pub(crate) fn cell_bytes(self) -> f64 {
-        if self == Self::Binary { 14.0 } else { 3.5 + self.syntax().separator.len as f64 }
+        if self == Self::Binary { 10.0 } else { 3.5 + self.syntax().separator.len as f64 }
     }
 
     pub(crate) fn syntax(self) -> Syntax {
@@ -94,29 +95,22 @@ impl Syntax {
         }
     }
 
-    /// A coefficient and the separator after it, if they fit a register.
+    /// Appends `head` and the last two coefficients of a row.
     #[inline(always)]
-    fn short_cell<T: Word>(&self, value: &T) -> Option<Mark> {
-        let value = value.small()?;
-        if self.binary {
-            return Some(Mark { bits: value, len: 8 });
-        }
-        (value < digits::BASE).then(|| digits::marked(&digits::PLAIN, value as usize, self.separator))
-    }
-
-    /// Appends the coefficients that end a row.
-    #[inline(always)]
-    fn row_end<'a, T: Word>(&self, out: &mut Bytes, values: impl ExactSizeIterator<Item = &'a T>) {
-        let count = values.len();
-        for (index, value) in values.enumerate() {
-            self.cell(out, value, if index + 1 == count { self.close } else { self.separator });
-        }
+    fn row_after<T: Word>(&self, out: &mut Bytes, head: &Bytes, x: &T, y: &T) {
+        copy(out.spare(head.len), head.padded(), head.len);
+        out.len += head.len;
+        self.cell(out, x, self.separator);
+        self.cell(out, y, self.close);
     }
 
     /// Appends a whole row.
     #[inline(always)]
     pub(crate) fn row<'a, T: Word>(&self, out: &mut Bytes, values: impl ExactSizeIterator<Item = &'a T>) {
         out.push_mark(self.open);
-        self.row_end(out, values);
+        let count = values.len();
+        for (index, value) in values.enumerate() {
+            self.cell(out, value, if index + 1 == count { self.close } else { self.separator });
+        }
     }
 }

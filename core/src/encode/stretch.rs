@@ -6,7 +6,7 @@
 
 use super::Syntax;
 use super::bytes::{Bytes, SLACK, copy};
-use super::digits::{BASE, PADDED, PLAIN, Table};
+use super::digits::{self, BASE, Table};
 use crate::tuned::walk::Run;
 use crate::word::Word;
 
@@ -29,20 +29,15 @@ struct Patch {
 impl Patch {
     /// For `value`, whose digits end at `end`.
     #[inline(always)]
-    fn new<T: Word>(value: &T, end: usize, [low, base]: &mut [T; 2]) -> Self {
-        let (table, value, digits, least, most) = match value.small() {
-            Some(small @ ..10) => (&PLAIN, small, 1, 0, 9),
-            Some(small @ ..100) => (&PLAIN, small, 2, 10, 99),
-            Some(small @ ..1000) => (&PLAIN, small, 3, 100, 999),
-            Some(small @ ..BASE) => (&PLAIN, small, 4, 1000, 9999),
-            Some(small) => (&PADDED, small % BASE, 4, 0, 9999),
-            None => {
-                base.set_u64(BASE);
-                low.clone_from(value);
-                *low %= base;
-                (&PADDED, low.low_bits() as u64, 4, 0, 9999)
-            }
+    fn new<T: Word>(value: &T, end: usize, scratch: &mut [T; 2]) -> Self {
+        let (digits, least, most) = match value.small() {
+            Some(..10) => (1, 0, 9),
+            Some(..100) => (2, 10, 99),
+            Some(..1000) => (3, 100, 999),
+            Some(..BASE) => (4, 1000, 9999),
+            _ => (4, 0, 9999),
         };
+        let (table, value) = digits::low(value, scratch);
         Self { table, value: value as usize, at: end - digits, digits, least, most }
     }
 
@@ -76,12 +71,7 @@ impl<T: Word> Stretcher<T> {
             return run.for_each(
                 &mut self.pair,
                 #[inline(always)]
-                |x, y| {
-                    copy(out.spare(head.len), head.padded(), head.len);
-                    out.len += head.len;
-                    syntax.cell(out, x, syntax.separator);
-                    syntax.cell(out, y, syntax.close);
-                },
+                |x, y| syntax.row_after(out, head, x, y),
             );
         }
         let prefix_len = head.len;
@@ -139,8 +129,10 @@ fn stretch<const WIDTH: usize>(
         unsafe {
             let start = target.as_mut_ptr().add(index * len);
             start.cast::<[u8; WIDTH]>().write(template);
-            let (low_x, low_y) =
-                (x.table.get_unchecked(x.value - index * fall), y.table.get_unchecked(y.value + index * rise));
+            let (low_x, low_y) = (
+                x.table.digits.get_unchecked(x.value - index * fall),
+                y.table.digits.get_unchecked(y.value + index * rise),
+            );
             start.add(x.at).cast::<[u8; 4]>().write((low_x | x_surround).to_le_bytes());
             start.add(y.at).cast::<[u8; 4]>().write((low_y | y_surround).to_le_bytes());
         }

@@ -3,18 +3,19 @@
 use std::sync::atomic::AtomicBool;
 
 use super::consumer::Consumer;
-use super::fill::{ColumnTail, Filler};
+use super::fill::{Columns, Filler};
 use super::pool::Cutter;
 use super::tally::Tally;
 use super::{Aim, Job, Part, Stint, Worker};
 use crate::encode::listing::Lister;
-use crate::encode::tail::EncodedTail;
+use crate::encode::tail::RowEnds;
 use crate::reference::{Stream, split_work};
 use crate::simd::vectorised;
 use crate::slice::Span;
 use crate::tuned::Tree;
 use crate::tuned::cursor::Cursor;
-use crate::tuned::tails::{Prices, Tails};
+use crate::tuned::depth::{Depth, Prices};
+use crate::tuned::tails::Tails;
 use crate::tuned::walk::Visitor;
 use crate::word::Word;
 use crate::{Algorithm, Layout, Position, Slice};
@@ -31,6 +32,11 @@ impl Portion {
     /// Tens of microseconds.
     pub(super) const SMALL: Self = Self { steps: 1 << 10, rows: 1 << 10, bytes: 8 << 10 };
 
+    /// A fraction of a millisecond, in a buffer of few pages.
+    pub(super) fn medium(bytes: usize) -> Self {
+        Self { steps: 1 << 12, rows: 1 << 14, bytes: bytes.clamp(1 << 10, 32 << 10) }
+    }
+
     /// About a millisecond, or as many bytes as stay in the cache until they are written.
     pub(super) fn full(bytes: usize) -> Self {
         Self { steps: 1 << 17, rows: 1 << 19, bytes: bytes.clamp(1 << 10, 448 << 10) }
@@ -39,9 +45,9 @@ impl Portion {
 
 /// How rows get from the tuned walk to the part.
 enum Route {
-    Bytes(Layout, Tails<EncodedTail>),
-    Count(Tails<u32>),
-    Blocks(Tails<ColumnTail>),
+    Bytes(Layout, Tails<RowEnds>),
+    Count(Tails<()>),
+    Blocks(Tails<Columns>),
 }
 
 pub(super) struct Plan<'a, T> {
@@ -60,7 +66,8 @@ impl<'a, T: Word> Plan<'a, T> {
         let tabled = tree.as_ref().filter(|_| tuned && memory > 0);
         fn tails<T: Word, E>(tree: Option<&Tree<T>>, job: &Job, memory: usize, cell_bytes: f64, run: f64) -> Tails<E> {
             tree.map_or_else(Tails::none, |tree| {
-                Tails::plan(tree, &Prices { cell_bytes, run }, job.rows_wanted, memory / 3 * 2)
+                let memory = memory / 3 * 2;
+                Tails::new(Depth::best(tree, &Prices { cell_bytes, run }, job.rows_wanted, memory), memory)
             })
         }
         let route = match (job.aim, job.predicate) {

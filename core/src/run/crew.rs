@@ -8,12 +8,15 @@ use std::time::{Duration, Instant};
 use super::cpu::{Plan, Portion};
 use super::pool::{Cutter, Pool, Window};
 use super::remote::{DeviceWorker, self_check};
-use super::{Aim, Job, Part, Sink, reorder};
+use super::{Aim, Job, Part, Sink, Worker, reorder};
 use crate::device::{Device, Failure, Task};
+use crate::encode::bytes::Bytes;
 use crate::tuned::table_cost;
 use crate::word::Word;
-use crate::{Algorithm, Backend, Notice, Precision, Settings, Slice};
+use crate::{Algorithm, Backend, Notice, Position, Precision, Settings, Slice};
 
+/// A job with less than this left ends sooner without threads, whose buffers are all fresh memory.
+const WORTH_THREADS: Duration = Duration::from_millis(4);
 /// `Backend::Auto` looks for devices when a job has run this long and has several times as much left.
 const PATIENCE: Duration = Duration::from_secs(1);
 const WORTH_A_DEVICE: Duration = Duration::from_secs(4);
@@ -48,11 +51,19 @@ pub(crate) fn run<T: Word>(
         }
     }
 
+    let plan = Plan::<T>::new(job, settings.memory / if teams.is_empty() { 4 } else { 8 } * 3);
+    // Whoever asks for several threads gets them at once.
+    if let (Some(cpu), true, None | Some(..=1)) = (cpu, teams.is_empty(), settings.threads) {
+        let Some(left) = solo(&plan, slice, Portion::medium(settings.memory / 32), cpu, sink) else {
+            return crew.roll_call();
+        };
+        slice = left;
+    }
+
     let threads = settings.threads.unwrap_or_else(|| thread::available_parallelism().map_or(1, usize::from)).max(1);
     let portion = Portion::full(settings.memory / 32 / threads);
     let behind_worker = settings.memory / 8;
     let behind_sink = if teams.is_empty() { behind_worker.min(threads * 3 * portion.bytes) } else { behind_worker };
-    let plan = Plan::<T>::new(job, settings.memory / if teams.is_empty() { 4 } else { 8 } * 3);
     let pool = Pool::new(slice.clone(), &plan, Window { behind_sink, behind_worker }, sink);
     let never = AtomicBool::new(false);
     let cpu_work = |maker| {
@@ -71,7 +82,7 @@ pub(crate) fn run<T: Word>(
         if let (Backend::Auto(find), Aim::Count | Aim::First | Aim::Lengths) = (&settings.backend, job.aim) {
             let (crew, pool, plan, slice) = (&crew, &pool, &plan, &slice);
             let _ = thread::Builder::new().spawn_scoped(scope, move || {
-                if crew.suits_a_device() && proves_long(pool, plan, slice) {
+                if crew.suits_a_device() && proves_long(pool, plan, &slice.start) {
                     crew.teams(&find()).into_iter().for_each(|team| crew.dispatch(team, pool, scope));
                 }
             });
@@ -84,37 +95,67 @@ pub(crate) fn run<T: Word>(
     crew.roll_call()
 }
 
-/// Works with no tables and no threads for about as long as the tables would take to build, so that
-/// small jobs need neither and first rows come at once. Returns what is left, if anything is wanted.
-fn head_start<T: Word>(job: &Job, mut slice: Slice, memory: usize, maker: usize, sink: &mut Sink) -> Option<Slice> {
-    let plan = Plan::<T>::new(job, 0);
-    let mut worker = plan.worker(Portion::SMALL);
-    let mut stints = None;
+/// Works on the calling thread, a portion at a time, while `go_on` says so of what is left.
+/// Returns that, if anything is wanted.
+fn alone(
+    worker: &mut dyn Worker,
+    mut slice: Slice,
+    maker: usize,
+    sink: &mut Sink,
+    mut go_on: impl FnMut(&Slice) -> bool,
+) -> Option<Slice> {
+    let mut bytes = Bytes::default();
     while !slice.is_empty() {
-        let mut part = Part::default();
+        let mut part = Part { bytes, ..Part::default() };
         let rest = worker.run(&slice, &mut part, &AtomicBool::new(false)).ok()?.rest;
         slice.start = rest.unwrap_or_else(|| slice.end.clone());
         if sink(&mut part, &slice.start, maker).is_break() || slice.is_empty() {
             break;
         }
-        let stints = stints.get_or_insert_with(|| table_cost(job.problem, memory / 4) / (8 * Portion::SMALL.steps));
-        let Some(fewer) = stints.checked_sub(1) else { return Some(slice) };
-        *stints = fewer;
+        if !go_on(&slice) {
+            return Some(slice);
+        }
+        bytes = part.bytes;
+        bytes.clear();
     }
     None
 }
 
-/// Watches the pool until it stops, or until the time that it has left would pay for starting a device.
-fn proves_long(pool: &Pool, cutter: &dyn Cutter, whole: &Slice) -> bool {
-    let started = Instant::now();
-    let work = |slice: &Slice| cutter.cut(slice, f64::MAX, false).1;
-    while let Some(left) = pool.left_after(PATIENCE) {
-        let done = work(&Slice { start: whole.start.clone(), end: left.start.clone() });
-        if work(&left) * started.elapsed().as_secs_f64() >= done * WORTH_A_DEVICE.as_secs_f64() {
+/// Works with no tables for about as long as they would take to build, so that small jobs need none
+/// and first rows come at once.
+fn head_start<T: Word>(job: &Job, slice: Slice, memory: usize, maker: usize, sink: &mut Sink) -> Option<Slice> {
+    let (mut done, mut allowed) = (0, None);
+    alone(&mut *Plan::<T>::new(job, 0).worker(Portion::SMALL), slice, maker, sink, |_| {
+        done += 8 * Portion::SMALL.steps;
+        done <= *allowed.get_or_insert_with(|| table_cost(job.problem, memory / 4))
+    })
+}
+
+/// Works with no threads for as long as they would take to pay for their start, and then on while the end is near.
+fn solo<T: Word>(plan: &Plan<T>, slice: Slice, portion: Portion, maker: usize, sink: &mut Sink) -> Option<Slice> {
+    let (started, start, mut review) = (Instant::now(), slice.start.clone(), WORTH_THREADS / 2);
+    alone(&mut *plan.worker(portion), slice, maker, sink, |left| {
+        let spent = started.elapsed();
+        if spent < review {
             return true;
         }
-    }
-    false
+        review = spent + WORTH_THREADS / 2;
+        spent < 4 * WORTH_THREADS && !lasts(plan, &start, left, spent, WORTH_THREADS)
+    })
+}
+
+/// Whether `left` will take `time` or more, if the way to it from `start` took `spent`.
+fn lasts(cutter: &dyn Cutter, start: &Position, left: &Slice, spent: Duration, time: Duration) -> bool {
+    let work = |slice: &Slice| cutter.cut(slice, f64::MAX, false).1;
+    let done = work(&Slice { start: start.clone(), end: left.start.clone() });
+    work(left) * spent.as_secs_f64() >= done * time.as_secs_f64()
+}
+
+/// Watches the pool until it stops, or until the time that it has left would pay for starting a device.
+fn proves_long(pool: &Pool, cutter: &dyn Cutter, start: &Position) -> bool {
+    let started = Instant::now();
+    std::iter::from_fn(|| pool.left_after(PATIENCE))
+        .any(|left| lasts(cutter, start, &left, started.elapsed(), WORTH_A_DEVICE))
 }
 
 /// The queues of one device, checked and ready.

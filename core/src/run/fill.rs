@@ -3,34 +3,74 @@
 use super::consumer::Consumer;
 use crate::block::LANES;
 use crate::tuned::Tree;
-use crate::tuned::tails::{Builder, Tails};
-use crate::tuned::walk::{Run, Visitor};
+use crate::tuned::tails::{Builder, Packer, Tails};
+use crate::tuned::walk::{Family, Run, Visitor};
 use crate::word::Word;
 
-/// A tail table's entry for blocks: the columns one after the other, padded by a vector.
-pub(super) struct ColumnTail {
+/// A tail table's shelf for blocks: the number of each row's tail, then the columns, then a vector of padding.
+pub(super) struct Columns {
     cells: Box<[u32]>,
     rows: usize,
 }
 
-impl ColumnTail {
-    fn new(cells: &[u32], width: usize) -> Self {
-        let columns = (0..width).flat_map(|column| cells.iter().skip(column).step_by(width).copied());
-        Self { cells: columns.chain([0; LANES]).collect(), rows: cells.len() / width }
+impl Columns {
+    #[inline(always)]
+    fn from(&self, column: usize, row: usize) -> &[u32] {
+        &self.cells[column * self.rows + row..]
+    }
+}
+
+#[derive(Default)]
+struct ColumnPacker<T> {
+    columns: Vec<Vec<u32>>,
+    pair: [T; 2],
+}
+
+impl<T: Word> Packer<T> for ColumnPacker<T> {
+    type Packed = Columns;
+
+    fn add(&mut self, tail: u8, run: &Run<T>) {
+        // No coefficient exceeds the remainder, which is the index of a slot.
+        let cell = |value: &T| value.low_bits() as u32;
+        self.columns.resize_with(run.prefix.len() + 3, Vec::new);
+        let [shared @ .., xs, ys] = &mut self.columns[..] else { return };
+        for (column, value) in shared.iter_mut().zip(std::iter::once(tail.into()).chain(run.prefix.iter().map(cell))) {
+            column.extend(std::iter::repeat_n(value, run.rows as usize));
+        }
+        run.for_each(&mut self.pair, |x, y| {
+            xs.push(cell(x));
+            ys.push(cell(y));
+        });
+    }
+
+    fn finish(&mut self) -> (Columns, usize) {
+        let rows = self.columns.first().map_or(0, Vec::len);
+        let mut cells = Vec::with_capacity(self.columns.len() * rows + LANES);
+        self.columns.iter_mut().for_each(|column| cells.append(column));
+        cells.extend([0; LANES]);
+        let bytes = size_of_val(&*cells);
+        (Columns { cells: cells.into(), rows }, bytes)
     }
 }
 
 pub(super) struct Filler<'a, T> {
     pub(super) consumer: Consumer<'a, T>,
-    tails: &'a Tails<ColumnTail>,
-    builder: Builder<'a, T>,
+    tails: &'a Tails<Columns>,
+    builder: Builder<'a, T, ColumnPacker<T>>,
+    scratch: T,
     /// The walk pauses at this many rows seen, or this many bytes of output.
     pub(super) most: (u64, usize),
 }
 
 impl<'a, T: Word> Filler<'a, T> {
-    pub(super) fn new(tree: &'a Tree<T>, consumer: Consumer<'a, T>, tails: &'a Tails<ColumnTail>) -> Self {
-        Self { consumer, tails, builder: Builder::new(tree), most: (0, 0) }
+    pub(super) fn new(tree: &'a Tree<T>, consumer: Consumer<'a, T>, tails: &'a Tails<Columns>) -> Self {
+        Self {
+            consumer,
+            tails,
+            builder: Builder::new(tree, ColumnPacker::default()),
+            scratch: T::default(),
+            most: (0, 0),
+        }
     }
 
     #[inline(always)]
@@ -80,29 +120,42 @@ impl<T: Word> Visitor<T> for Filler<'_, T> {
     }
 
     fn tail_level(&self) -> usize {
-        self.tails.level
+        self.tails.level()
     }
 
     #[inline(always)]
-    fn tail(&mut self, prefix: &[T], _: usize, remainder: &T) -> bool {
-        let Some(tail) = self.tails.get(remainder, &mut self.builder, ColumnTail::new) else { return false };
-        let mut done = 0;
-        while done < tail.rows {
+    fn tails(&mut self, family: &Family<T>) -> u64 {
+        let most = self.consumer.block.capacity as u64;
+        let Some(excerpt) = self.tails.get(family, most, &mut self.builder) else { return 0 };
+        let (last, mut from) = (family.prefix.len() - 1, excerpt.rows.start);
+        // As a local it stays in a register, and the loop over it vectorises.
+        let mut fallen = std::mem::take(&mut self.scratch);
+        while from < excerpt.rows.end {
             let block = &mut self.consumer.block;
-            let rows = (tail.rows - done).min(block.capacity - block.len);
+            let rows = (excerpt.rows.end - from).min(block.capacity - block.len);
             for &index in &block.kept {
                 let column = &mut block.columns[index][block.len..];
-                match index.checked_sub(prefix.len()) {
-                    None => repeat(column, rows, &prefix[index]),
-                    Some(own) => set(column, rows, |cells, at| {
-                        let source = &tail.cells[own * tail.rows + done + at..][..cells.len()];
+                match index.checked_sub(last) {
+                    None => repeat(column, rows, &family.prefix[index]),
+                    Some(0) if excerpt.siblings == 1 => repeat(column, rows, &family.prefix[last]),
+                    Some(0) => {
+                        for (cell, &tail) in column[..rows].iter_mut().zip(excerpt.packed.from(0, from)) {
+                            fallen.set_u64((tail - u32::from(excerpt.first)).into());
+                            fallen *= family.stride;
+                            cell.clone_from(&family.prefix[last]);
+                            *cell -= &fallen;
+                        }
+                    }
+                    Some(stored) => set(column, rows, |cells, at| {
+                        let source = &excerpt.packed.from(stored, from + at)[..cells.len()];
                         cells.iter_mut().zip(source).for_each(|(cell, &value)| cell.set_u64(value.into()));
                     }),
                 }
             }
-            done += rows;
+            from += rows;
             self.grow(rows);
         }
-        true
+        self.scratch = fallen;
+        excerpt.siblings
     }
 }

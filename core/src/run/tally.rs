@@ -1,19 +1,32 @@
 //! The visitor that only counts the rows of a walk.
 
 use crate::tuned::Tree;
-use crate::tuned::tails::{Builder, Tails};
-use crate::tuned::walk::{Run, Visitor};
+use crate::tuned::tails::{Builder, Packer, Tails};
+use crate::tuned::walk::{Family, Run, Visitor};
 use crate::word::Word;
 
+/// A shelf knows its numbers of rows, so none need be stored.
+struct Nothing;
+
+impl<T> Packer<T> for Nothing {
+    type Packed = ();
+
+    fn add(&mut self, _: u8, _: &Run<T>) {}
+
+    fn finish(&mut self) -> ((), usize) {
+        ((), 0)
+    }
+}
+
 pub(crate) struct Tally<'a, T> {
-    tails: &'a Tails<u32>,
-    builder: Builder<'a, T>,
+    tails: &'a Tails<()>,
+    builder: Builder<'a, T, Nothing>,
     pub(crate) rows: u128,
 }
 
 impl<'a, T: Word> Tally<'a, T> {
-    pub(crate) fn new(tree: &'a Tree<T>, tails: &'a Tails<u32>) -> Self {
-        Self { tails, builder: Builder::new(tree), rows: 0 }
+    pub(crate) fn new(tree: &'a Tree<T>, tails: &'a Tails<()>) -> Self {
+        Self { tails, builder: Builder::new(tree, Nothing), rows: 0 }
     }
 }
 
@@ -30,12 +43,13 @@ impl<T: Word> Visitor<T> for Tally<'_, T> {
     }
 
     fn tail_level(&self) -> usize {
-        self.tails.level
+        self.tails.level()
     }
 
     #[inline(always)]
-    fn tail(&mut self, _: &[T], _: usize, remainder: &T) -> bool {
-        let rows = self.tails.get(remainder, &mut self.builder, |cells, width| (cells.len() / width) as u32);
-        rows.map(|&rows| self.rows += u128::from(rows)).is_some()
+    fn tails(&mut self, family: &Family<T>) -> u64 {
+        let Some(excerpt) = self.tails.get(family, u64::MAX, &mut self.builder) else { return 0 };
+        self.rows += excerpt.rows.len() as u128;
+        excerpt.siblings
     }
 }

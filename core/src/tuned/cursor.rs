@@ -50,12 +50,15 @@ impl<'a, T: Word> Cursor<'a, T> {
     }
 
     /// Moves to the start of the subtree of `remainder` at `level`. Fences no longer apply.
+    #[inline(always)]
     pub(super) fn seek_subtree(&mut self, level: usize, remainder: &T) {
         self.guard = None;
         self.edge = 0;
         self.enter_root(level, remainder);
+        self.done |= !self.tree.sieves[level - 1].passes(remainder, &mut self.scratch);
     }
 
+    #[inline(always)]
     fn enter_root(&mut self, level: usize, remainder: &T) {
         (self.top, self.level, self.changed) = (level, level, 0);
         let rung = &self.tree.ladder.rungs[level];

@@ -1,6 +1,7 @@
 //! The tuned step: a walk over the tree of prefixes that aims at one candidate for each row.
 
 pub(crate) mod cursor;
+pub(crate) mod depth;
 pub(crate) mod fence;
 pub(crate) mod gauge;
 pub(crate) mod ladder;

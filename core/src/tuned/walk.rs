@@ -33,6 +33,17 @@ impl<T: Word> Run<'_, T> {
     }
 }
 
+/// Consecutive siblings. The first is `prefix` and leaves `remainder`; each next has a last coefficient `stride` lower.
+pub(crate) struct Family<'a, T> {
+    pub(crate) prefix: &'a [T],
+    /// `prefix[..changed]` is as the visitor last saw it.
+    pub(crate) changed: usize,
+    pub(crate) remainder: &'a T,
+    pub(crate) stride: &'a T,
+    /// At least 1.
+    pub(crate) size: u64,
+}
+
 /// Takes the rows of a walk, in order.
 pub(crate) trait Visitor<T> {
     /// The most rows that the next run may have. Zero pauses the walk.
@@ -40,14 +51,15 @@ pub(crate) trait Visitor<T> {
 
     fn run(&mut self, run: &Run<T>);
 
-    /// The length of the prefixes that [`Self::tail`] is offered, or 0 for none.
+    /// The length of the prefixes that [`Self::tails`] is offered, or 0 for none.
     fn tail_level(&self) -> usize {
         0
     }
 
-    /// Takes every row under `prefix` from a table, or returns false to have them walked.
-    fn tail(&mut self, _prefix: &[T], _changed: usize, _remainder: &T) -> bool {
-        false
+    /// Takes from a table every row under the first few of `family`, and says how many those are.
+    /// With 0, the first is walked.
+    fn tails(&mut self, _family: &Family<T>) -> u64 {
+        0
     }
 }
 
@@ -71,43 +83,34 @@ impl<T: Word> Cursor<'_, T> {
                 }
                 continue;
             }
-            // With no bound and no fence to watch, siblings can go by in tight loops.
-            let free = self.edge <= level && self.guard.is_none();
-            if free {
-                self.sift(steps);
-            }
-            if !self.admit(false) {
+            // Fences judge one node at a time. Without them, siblings go by in tight loops.
+            let fenced = self.guard.is_some();
+            if fenced && !self.admit(false) {
                 continue;
             }
-            if level + 1 == tail_level && self.is_whole() && self.take_tails(visitor, steps, free) {
-                self.advance();
-            } else {
+            if level + 1 == tail_level && self.offer(visitor, if fenced { 1 } else { u64::MAX }) {
+                continue;
+            }
+            if !fenced && self.edge <= level {
+                self.sift(steps);
+            }
+            if fenced || self.admit(false) {
                 self.descend();
             }
         }
     }
 
-    /// Offers the node, and if `free` its later siblings, as tails.
-    /// Returns whether the node that the cursor stops at was taken.
+    /// Offers the tails of at most `most` nodes from this one on, and moves past those taken, if any.
     #[inline(always)]
-    fn take_tails(&mut self, visitor: &mut impl Visitor<T>, steps: &mut u64, free: bool) -> bool {
-        let level = self.level;
-        let rung = &self.tree.ladder.rungs[level];
-        let (prefix, rest) = (&mut self.a[..=level], &mut self.rest[level]);
-        let mut left = *steps;
-        let taken = loop {
-            if !visitor.tail(prefix, self.changed, rest) {
-                break false;
-            }
+    fn offer(&mut self, visitor: &mut impl Visitor<T>, most: u64) -> bool {
+        let (level, size) = (self.level, self.whole_siblings(most));
+        let (remainder, stride) = (&self.rest[level], &self.tree.ladder.rungs[level].stride);
+        let family = Family { prefix: &self.a[..=level], changed: self.changed, remainder, stride, size };
+        let taken = if size > 0 { visitor.tails(&family) } else { 0 };
+        if taken > 0 {
             self.changed = level;
-            if !free || prefix[level] < rung.stride || left == 0 || visitor.room() == 0 {
-                break true;
-            }
-            left -= 1;
-            prefix[level] -= &rung.stride;
-            *rest += &rung.weight;
-        };
-        *steps = left;
-        taken
+            self.skip(taken);
+        }
+        taken > 0
     }
 }

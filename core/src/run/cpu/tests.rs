@@ -43,30 +43,103 @@ fn drain(worker: &mut dyn Worker, mut slice: Slice) -> (u128, Vec<u8>) {
 
 const TINY: Portion = Portion { steps: 1, rows: 1, bytes: 1 << 12 };
 
+/// Every route, with a table at `level`, gives `rows` from the two slices that `cut` makes of `slice`.
+fn check_tails<T: Word>(
+    problem: &Problem,
+    (level, slots, shelf): (usize, u32, u32),
+    slice: &Slice,
+    cut: &Position,
+    rows: &[Vec<Integer>],
+) {
+    for layout in [Layout::Spaces, Layout::GapItems, Layout::Binary] {
+        if layout == Layout::Binary && problem.coefficient_bound().significant_bits() > 64 {
+            continue;
+        }
+        let plan = || Plan::<T>::new(&job(problem, Aim::Encode(layout), Algorithm::Tuned), 1 << 20);
+        let Some(tree) = plan().tree else { return };
+        let depth = Depth::new(&tree, level, slots, shelf);
+        let text: Vec<u8> = rows.iter().flat_map(|row| layout.encode(row)).collect();
+        // The smaller budgets run out part of the way.
+        let routes = [
+            (Route::Bytes(layout, Tails::new(depth, 1 << 26)), &text[..]),
+            (Route::Bytes(layout, Tails::new(depth, 2500)), &text[..]),
+            (Route::Blocks(Tails::new(depth, 1 << 26)), &text[..]),
+            (Route::Blocks(Tails::new(depth, 2000)), &text[..]),
+            (Route::Count(Tails::new(depth, 1 << 26)), &[][..]),
+        ];
+        for (index, (route, expected)) in routes.into_iter().enumerate() {
+            let plan = Plan { route, ..plan() };
+            let (first, mut bytes) =
+                drain(&mut *plan.worker(Portion::SMALL), Slice { start: slice.start.clone(), end: cut.clone() });
+            let (second, later) = drain(&mut *plan.worker(TINY), Slice { start: cut.clone(), end: slice.end.clone() });
+            bytes.extend(later);
+            assert!(
+                (first + second, &bytes[..]) == (rows.len() as u128, expected),
+                "route {index} of {problem:?}, {layout:?}, {depth:?}"
+            );
+        }
+    }
+}
+
+/// The first `count` rows by the reference, and their slice.
+fn first_rows(problem: &Problem, count: usize) -> (Vec<Vec<Integer>>, Slice) {
+    let mut stream = Stream::<Integer>::new(problem, &Span { start: Vec::new(), end: None }, true);
+    let mut rows = Vec::new();
+    while !stream.end_of_stream && rows.len() <= count {
+        rows.extend(stream.was_valid.then(|| stream.candidate.clone()));
+        stream.next_factorization(&mut { u64::MAX });
+    }
+    let end = rows.drain(count.min(rows.len())..).next().map_or(Position::End, |row| Position::before_row(&row));
+    (rows, Slice { start: Position::START, end })
+}
+
+#[test]
+fn siblings_on_one_shelf_cross_every_change_in_their_digits() {
+    // The coefficient before the tail falls by 1, 3 and 7000, through 10, 100, ... and through multiples of 10^4.
+    for (n, generators) in [
+        (1_130, [1, 41, 67]),
+        (10_190, [1, 69, 42]),
+        (100_200, [1, 31, 47]),
+        (30_300, [2, 33, 39]),
+        (90_000, [1, 14_000, 21_000]),
+    ] {
+        let problem = Problem::new(n, generators).unwrap();
+        let (rows, slice) = first_rows(&problem, 1500);
+        check_tails::<u32>(&problem, (1, 2000, 256), &slice, &Position::before_row(&rows[rows.len() / 2]), &rows);
+    }
+    for digits in [17, 25, 60, 200] {
+        let problem = Problem::new(Integer::from(Integer::u_pow_u(10, digits)) + 70, [1, 2, 5, 7]).unwrap();
+        let (rows, slice) = first_rows(&problem, 3000);
+        for level in [1, 2] {
+            check_tails::<Integer>(&problem, (level, 100, 64), &slice, &Position::before_row(&rows[2000]), &rows);
+        }
+    }
+}
+
+#[test]
+fn heads_and_row_ends_of_every_length() {
+    let problem = Problem::new(7, [2, 3].into_iter().chain([9; 34]).chain([1, 2, 3])).unwrap();
+    let (rows, slice) = first_rows(&problem, usize::MAX);
+    for level in 1..problem.dimension() - 1 {
+        check_tails::<u64>(&problem, (level, 8, 4), &slice, &Position::before_row(&rows[9]), &rows);
+    }
+    for pad in 0..18 {
+        let problem = Problem::new(7, [9].repeat(pad).into_iter().chain([1, 2, 3]).chain([9].repeat(pad / 2))).unwrap();
+        let (rows, slice) = first_rows(&problem, usize::MAX);
+        for level in 1..problem.dimension() - 1 {
+            check_tails::<u64>(&problem, (level, 8, 8), &slice, &Position::End, &rows);
+        }
+    }
+}
+
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 150, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+    #![proptest_config(ProptestConfig { cases: 250, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
 
     #[test]
-    fn tails_of_every_depth_give_the_same_rows(problem in small_problem(), slots in 1..60usize, cut: prop::sample::Index) {
+    fn tails_of_every_depth_give_the_same_rows(problem in small_problem(), slots in 1..60u32, shelf in 1..40u32, cut: prop::sample::Index) {
         let (positions, rows) = reference(&problem);
-        let cut = cut.get(&positions).clone();
-        let prices = Prices { cell_bytes: 4.0, run: 1.0 };
         for level in 1..problem.dimension() - 1 {
-            for layout in [Layout::Spaces, Layout::GapItems, Layout::Binary] {
-                let text: Vec<u8> = rows.iter().flat_map(|row| layout.encode(row)).collect();
-                let routes = [
-                    (Route::Bytes(layout, Tails::at(level, slots, &prices, 1 << 20)), &text[..]),
-                    (Route::Blocks(Tails::at(level, slots, &prices, 96 * slots + 200)), &text[..]),
-                    (Route::Count(Tails::at(level, slots, &prices, 1 << 20)), &[][..]),
-                ];
-                for (route, expected) in routes {
-                    let plan = Plan::<u32> { route, ..Plan::new(&job(&problem, Aim::Encode(layout), Algorithm::Tuned), 1 << 20) };
-                    let (first, mut bytes) = drain(&mut *plan.worker(Portion::SMALL), Slice { start: Position::START, end: cut.clone() });
-                    let (second, later) = drain(&mut *plan.worker(TINY), Slice { start: cut.clone(), end: Position::End });
-                    bytes.extend(later);
-                    prop_assert_eq!((first + second, &bytes[..]), (rows.len() as u128, expected));
-                }
-            }
+            check_tails::<u32>(&problem, (level, slots, shelf), &Slice::ALL, cut.get(&positions), &rows);
         }
     }
 

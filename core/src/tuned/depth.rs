@@ -1,0 +1,102 @@
+//! The shape of a tail table, and the cost model that picks it.
+
+use super::Tree;
+use crate::word::Word;
+
+/// The most coefficients on one shelf, which bounds how far a tail can overfill a buffer.
+pub(super) const MOST_CELLS: usize = 1 << 19;
+/// A shelf of several tails is meant to have no more coefficients than this.
+const SHELF_CELLS: f64 = (1 << 16) as f64;
+/// A shelf's memory beyond its rows.
+pub(super) const SHELF_BYTES: usize = 128;
+/// The most generators in a tail.
+const MOST_WIDTH: usize = 256;
+/// Tails know nothing of fences, so under fences they have at most this many rows for each generator.
+const FENCED_ROWS: f64 = 100.0;
+
+/// What a consumer's work costs. Times are nanoseconds.
+pub(crate) struct Prices {
+    /// The bytes stored for a coefficient.
+    pub(crate) cell_bytes: f64,
+    /// The time of a run or of an excerpt, beyond its rows.
+    pub(crate) run: f64,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Depth {
+    /// The length of the prefixes.
+    pub(super) level: usize,
+    /// The remainders below this are stored.
+    pub(super) slots: u32,
+    /// Remainders that are equal modulo this form a chain.
+    pub(super) chains: u32,
+    /// A shelf holds `1 << shift` tails, 256 at most.
+    pub(super) shift: u32,
+}
+
+impl Depth {
+    pub(crate) const NONE: Self = Self { level: 0, slots: 0, chains: 1, shift: 0 };
+
+    /// For prefixes of length `level` and remainders below `slots`, with at most `tails` on a shelf.
+    pub(crate) fn new<T: Word>(tree: &Tree<T>, level: usize, slots: u32, tails: u32) -> Self {
+        let weight = tree.ladder.rungs[level - 1].weight.small().unwrap_or(u64::MAX);
+        Self { level, slots, chains: weight.min(slots.into()) as u32, shift: tails.clamp(1, 256).ilog2() }
+    }
+
+    pub(super) fn shelves(&self) -> usize {
+        self.slots.div_ceil(self.chains).div_ceil(1 << self.shift) as usize * self.chains as usize
+    }
+
+    /// The one that makes a job of at most `rows` rows fastest within `memory` bytes.
+    pub(crate) fn best<T: Word>(tree: &Tree<T>, prices: &Prices, rows: f64, memory: usize) -> Self {
+        let (gauge, d) = (&tree.gauge, tree.ladder.rungs.len() + 1);
+        // The first rows of a listing are those of a smaller element, with a1 raised.
+        let mut reach = gauge.element.min(1e30);
+        while reach > 64.0 && gauge.rows(0, (reach * 0.9).floor()) > rows {
+            reach = (reach * 0.9).floor();
+        }
+        let rows = gauge.rows(0, reach).min(rows);
+        let run = prices.run * T::COST;
+        // The nodes at and down to each level. Volumes shrink in high dimensions, where true counts never do.
+        let mut nodes = vec![(1.0, 0.0)];
+        for level in 1..d - 1 {
+            let (before, sum) = nodes[level - 1];
+            let here = gauge.prefixes(level, reach).max(before).min(rows * 16.0);
+            nodes.push((here, sum + here));
+        }
+        let walk = |level: usize| nodes[level].1 * 7.0 * T::COST;
+        let mut best = (walk(d - 2) + nodes[d - 2].0 * run + rows * 0.5, Self::NONE);
+        for level in (d.saturating_sub(MOST_WIDTH).max(1)..d - 1).rev() {
+            let (width, unit) = ((d - level) as f64, gauge.unit(level));
+            let slots = (reach / unit).floor() + 1.0;
+            let largest = gauge.rows(level, (slots - 1.0) * unit);
+            let too_long =
+                largest * width > MOST_CELLS as f64 || (tree.fences.is_some() && largest > FENCED_ROWS * width);
+            if slots > f64::from(1u32 << 30) || too_long {
+                continue;
+            }
+            let depth = Self::new(tree, level, slots as u32, (SHELF_CELLS / (largest * width)) as u32);
+            let sum = |of: &dyn Fn(f64) -> f64| {
+                (0..64).map(|k| of((slots * (f64::from(k) + 0.5) / 64.0).floor() * unit)).sum::<f64>() * slots / 64.0
+            };
+            let (stored, shelves) = (sum(&|x| gauge.rows(level, x)), depth.shelves() as f64);
+            let bytes = stored * width * prices.cell_bytes + slots * 4.0 + shelves * SHELF_BYTES as f64;
+            if bytes > memory as f64 {
+                continue;
+            }
+            let tried = sum(&|x| gauge.leaves(level, x)).clamp(stored * (width - 2.0) / 4.0, stored * width.max(16.0));
+            let build = (tried * 15.0 + slots * 10.0) * T::COST + stored * width + bytes * 0.7 + shelves * 100.0;
+            // Fences judge every node. Without them, a family takes one excerpt for each shelf that it spans.
+            let visits = match tree.fences {
+                Some(_) => walk(level) + nodes[level].0 * run,
+                None => walk(level - 1) + (nodes[level - 1].0 + nodes[level].0 / f64::from(1u32 << depth.shift)) * run,
+            };
+            let uncached = if bytes > 16e6 { 0.6 } else { 0.0 };
+            let cost = build + visits + rows * uncached;
+            if cost < best.0 {
+                best = (cost, depth);
+            }
+        }
+        best.1
+    }
+}
