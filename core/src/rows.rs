@@ -7,6 +7,7 @@ use rug::Integer;
 use crate::run::tally::Tally;
 use crate::slice::Span;
 use crate::tuned::cursor::Cursor;
+use crate::tuned::depth::Depth;
 use crate::tuned::tails::Tails;
 use crate::tuned::walk::{Run, Visitor};
 use crate::tuned::{Tree, table_cost};
@@ -134,7 +135,7 @@ impl Walker {
         let (Some(tree), Some(span)) = (&self.tree, slice.span()) else {
             return Some((self.only_row.is_some() && !slice.is_empty()).into());
         };
-        let (mut cursor, tails) = (Cursor::new(tree), Tails::none());
+        let (mut cursor, tails) = (Cursor::new(tree), Tails::new(Depth::NONE, 0));
         let mut tally = Tally::new(tree, &tails);
         cursor.seek(&span);
         cursor.walk(&mut tally, &mut steps);

@@ -4,8 +4,9 @@ use super::Syntax;
 use super::bytes::{Bytes, Mark};
 use super::digits::{self, BASE};
 use super::head::Head;
+use super::splice::{self, Falling};
 use super::stretch::Stretcher;
-use super::tail::{self, EndPacker, Falling, RowEnds};
+use super::tail::{EndPacker, RowEnds};
 use crate::tuned::Tree;
 use crate::tuned::tails::{Builder, Tails};
 use crate::tuned::walk::{Family, Run, Visitor};
@@ -16,6 +17,7 @@ pub(crate) struct Lister<'a, T> {
     tails: &'a Tails<RowEnds>,
     builder: Builder<'a, T, EndPacker<T>>,
     stretcher: Stretcher<T>,
+
     scratch: [T; 2],
     head: Head,
     /// The most rows in a run, so that one cannot overfill the buffer by much.
@@ -34,6 +36,7 @@ impl<'a, T: Word> Lister<'a, T> {
             tails,
             builder: Builder::new(tree, EndPacker::new(syntax, levels)),
             stretcher: Stretcher::default(),
+
             scratch: Default::default(),
             head: Head::new(syntax.open, levels),
             run_rows: 1,
@@ -86,9 +89,9 @@ impl<T: Word> Visitor<T> for Lister<'_, T> {
         let Some(excerpt) = self.tails.get(&Family { size, ..*family }, self.run_rows, &mut self.builder) else {
             return 0;
         };
-        if excerpt.rows.is_empty() {
+        if excerpt.rows().is_empty() {
             self.head.forget(family.changed);
-            return excerpt.siblings;
+            return excerpt.siblings() as u64;
         }
         self.head.set(&self.syntax, before, family.changed);
         let head = &mut self.head.bytes;
@@ -96,11 +99,11 @@ impl<T: Word> Visitor<T> for Lister<'_, T> {
             self.syntax.cell(head, last, Mark::NONE);
             head.len -= 4;
         }
-        if excerpt.rows.len() * head.len > 8 * self.full {
+        if excerpt.rows().len() * head.len > 8 * self.full {
             return 0;
         }
-        tail::emit(&excerpt, head, own, &mut self.out);
-        self.rows += excerpt.rows.len() as u64;
-        excerpt.siblings
+        splice::emit(&excerpt, head, own, &mut self.out);
+        self.rows += excerpt.rows().len() as u64;
+        excerpt.siblings() as u64
     }
 }

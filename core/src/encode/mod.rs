@@ -4,6 +4,7 @@ pub(crate) mod bytes;
 mod digits;
 mod head;
 pub(crate) mod listing;
+mod splice;
 mod stretch;
 pub(crate) mod tail;
 

@@ -64,16 +64,14 @@ impl<'a, T: Word> Plan<'a, T> {
         let bounds = job.predicate.filter(|_| tuned).map(|(predicate, _)| predicate.bounds());
         let tree = Tree::new(job.problem, bounds.as_ref(), memory / 3);
         let tabled = tree.as_ref().filter(|_| tuned && memory > 0);
-        fn tails<T: Word, E>(tree: Option<&Tree<T>>, job: &Job, memory: usize, cell_bytes: f64, run: f64) -> Tails<E> {
-            tree.map_or_else(Tails::none, |tree| {
-                let memory = memory / 3 * 2;
-                Tails::new(Depth::best(tree, &Prices { cell_bytes, run }, job.rows_wanted, memory), memory)
-            })
-        }
+        let memory = memory / 3 * 2;
+        let depth = |prices| tabled.map_or(Depth::NONE, |tree| Depth::best(tree, prices, job.rows_wanted, memory));
         let route = match (job.aim, job.predicate) {
-            (Aim::Encode(layout), None) => Route::Bytes(layout, tails(tabled, job, memory, layout.cell_bytes(), 18.0)),
-            (Aim::Count, None) => Route::Count(tails(tabled, job, memory, 0.0, 5.0)),
-            _ => Route::Blocks(tails(tabled, job, memory, 4.0, 13.0)),
+            (Aim::Encode(layout), None) => {
+                Route::Bytes(layout, Tails::new(depth(Prices::listing(layout.cell_bytes())), memory))
+            }
+            (Aim::Count, None) => Route::Count(Tails::new(depth(Prices::COUNT), memory)),
+            _ => Route::Blocks(Tails::new(depth(Prices::BLOCKS), memory)),
         };
         Self { job: *job, tree, route }
     }

@@ -127,17 +127,17 @@ impl<T: Word> Visitor<T> for Filler<'_, T> {
     fn tails(&mut self, family: &Family<T>) -> u64 {
         let most = self.consumer.block.capacity as u64;
         let Some(excerpt) = self.tails.get(family, most, &mut self.builder) else { return 0 };
-        let (last, mut from) = (family.prefix.len() - 1, excerpt.rows.start);
+        let (last, mut from) = (family.prefix.len() - 1, excerpt.rows().start);
         // As a local it stays in a register, and the loop over it vectorises.
         let mut fallen = std::mem::take(&mut self.scratch);
-        while from < excerpt.rows.end {
+        while from < excerpt.rows().end {
             let block = &mut self.consumer.block;
-            let rows = (excerpt.rows.end - from).min(block.capacity - block.len);
+            let rows = (excerpt.rows().end - from).min(block.capacity - block.len);
             for &index in &block.kept {
                 let column = &mut block.columns[index][block.len..];
                 match index.checked_sub(last) {
                     None => repeat(column, rows, &family.prefix[index]),
-                    Some(0) if excerpt.siblings == 1 => repeat(column, rows, &family.prefix[last]),
+                    Some(0) if excerpt.siblings() == 1 => repeat(column, rows, &family.prefix[last]),
                     Some(0) => {
                         for (cell, &tail) in column[..rows].iter_mut().zip(excerpt.packed.from(0, from)) {
                             fallen.set_u64((tail - u32::from(excerpt.first)).into());
@@ -156,6 +156,6 @@ impl<T: Word> Visitor<T> for Filler<'_, T> {
             self.grow(rows);
         }
         self.scratch = fallen;
-        excerpt.siblings
+        excerpt.siblings() as u64
     }
 }

@@ -49,7 +49,7 @@ impl<T: Word> Visitor<T> for Tally<'_, T> {
     #[inline(always)]
     fn tails(&mut self, family: &Family<T>) -> u64 {
         let Some(excerpt) = self.tails.get(family, u64::MAX, &mut self.builder) else { return 0 };
-        self.rows += excerpt.rows.len() as u128;
-        excerpt.siblings
+        self.rows += excerpt.rows().len() as u128;
+        excerpt.siblings() as u64
     }
 }

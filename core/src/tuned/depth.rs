@@ -6,7 +6,7 @@ use crate::word::Word;
 /// The most coefficients on one shelf, which bounds how far a tail can overfill a buffer.
 pub(super) const MOST_CELLS: usize = 1 << 19;
 /// A shelf of several tails is meant to have no more coefficients than this.
-const SHELF_CELLS: f64 = (1 << 16) as f64;
+const SHELF_CELLS: f64 = (1 << 18) as f64;
 /// A shelf's memory beyond its rows.
 pub(super) const SHELF_BYTES: usize = 128;
 /// The most generators in a tail.
@@ -14,12 +14,30 @@ const MOST_WIDTH: usize = 256;
 /// Tails know nothing of fences, so under fences they have at most this many rows for each generator.
 const FENCED_ROWS: f64 = 100.0;
 
-/// What a consumer's work costs. Times are nanoseconds.
+/// The time of a node that leads to rows. Times are nanoseconds, fitted to runs of random problems at each depth.
+const NODE: f64 = 20.0;
+/// A run is encoded row by row, or in short stretches, for about this many rows.
+const EARLY_ROWS: f64 = 40.0;
+
+/// What a consumer's work costs.
+#[derive(Clone, Copy)]
 pub(crate) struct Prices {
     /// The bytes stored for a coefficient.
-    pub(crate) cell_bytes: f64,
-    /// The time of a run or of an excerpt, beyond its rows.
-    pub(crate) run: f64,
+    cell_bytes: f64,
+    /// The time of an excerpt and of a run, beyond their rows.
+    excerpt: f64,
+    run: f64,
+    /// The extra time of each of a run's early rows.
+    early_row: f64,
+}
+
+impl Prices {
+    pub(crate) const COUNT: Self = Self { cell_bytes: 0.0, excerpt: 7.0, run: 4.0, early_row: 0.0 };
+    pub(crate) const BLOCKS: Self = Self { cell_bytes: 4.0, excerpt: 55.0, run: 20.0, early_row: 0.0 };
+
+    pub(crate) fn listing(cell_bytes: f64) -> Self {
+        Self { cell_bytes, excerpt: 32.0, run: 40.0, early_row: 2.2 }
+    }
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -48,7 +66,7 @@ impl Depth {
     }
 
     /// The one that makes a job of at most `rows` rows fastest within `memory` bytes.
-    pub(crate) fn best<T: Word>(tree: &Tree<T>, prices: &Prices, rows: f64, memory: usize) -> Self {
+    pub(crate) fn best<T: Word>(tree: &Tree<T>, prices: Prices, rows: f64, memory: usize) -> Self {
         let (gauge, d) = (&tree.gauge, tree.ladder.rungs.len() + 1);
         // The first rows of a listing are those of a smaller element, with a1 raised.
         let mut reach = gauge.element.min(1e30);
@@ -56,16 +74,19 @@ impl Depth {
             reach = (reach * 0.9).floor();
         }
         let rows = gauge.rows(0, reach).min(rows);
-        let run = prices.run * T::COST;
+
         // The nodes at and down to each level. Volumes shrink in high dimensions, where true counts never do.
-        let mut nodes = vec![(1.0, 0.0)];
+        let (mut nodes, living) = (vec![(1.0, 0.0)], gauge.living(reach));
         for level in 1..d - 1 {
             let (before, sum) = nodes[level - 1];
-            let here = gauge.prefixes(level, reach).max(before).min(rows * 16.0);
+            let guess = || gauge.prefixes(level, reach).max(before).min(rows * 16.0);
+            let here = living.as_ref().map_or_else(guess, |living| living[level]);
             nodes.push((here, sum + here));
         }
-        let walk = |level: usize| nodes[level].1 * 7.0 * T::COST;
-        let mut best = (walk(d - 2) + nodes[d - 2].0 * run + rows * 0.5, Self::NONE);
+        let walk = |level: usize| nodes[level].1 * NODE;
+        let runs = nodes[d - 2].0;
+        let early = rows.min(EARLY_ROWS * runs) * prices.early_row;
+        let mut best = ((walk(d - 2) + runs * prices.run + early) * T::COST, Self::NONE);
         for level in (d.saturating_sub(MOST_WIDTH).max(1)..d - 1).rev() {
             let (width, unit) = ((d - level) as f64, gauge.unit(level));
             let slots = (reach / unit).floor() + 1.0;
@@ -85,14 +106,14 @@ impl Depth {
                 continue;
             }
             let tried = sum(&|x| gauge.leaves(level, x)).clamp(stored * (width - 2.0) / 4.0, stored * width.max(16.0));
-            let build = (tried * 15.0 + slots * 10.0) * T::COST + stored * width + bytes * 0.7 + shelves * 100.0;
             // Fences judge every node. Without them, a family takes one excerpt for each shelf that it spans.
-            let visits = match tree.fences {
-                Some(_) => walk(level) + nodes[level].0 * run,
-                None => walk(level - 1) + (nodes[level - 1].0 + nodes[level].0 / f64::from(1u32 << depth.shift)) * run,
+            let (walked, excerpts) = match tree.fences {
+                Some(_) => (walk(level), nodes[level].0),
+                None => (walk(level - 1), nodes[level - 1].0 + nodes[level].0 / f64::from(1u32 << depth.shift)),
             };
-            let uncached = if bytes > 16e6 { 0.6 } else { 0.0 };
-            let cost = build + visits + rows * uncached;
+            let steps = tried * 6.0 + slots * 8.0 + walked + excerpts * prices.excerpt;
+            let uncached = if bytes > 16e6 { 0.3 } else { 0.0 };
+            let cost = steps * T::COST + bytes * 1.7 + shelves * 100.0 + rows * uncached;
             if cost < best.0 {
                 best = (cost, depth);
             }

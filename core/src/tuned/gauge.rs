@@ -120,6 +120,22 @@ impl Gauge {
         self.levels[level].prefixes.at(x)
     }
 
+    /// For each length, how many of those prefixes lead to a row, if the counts are exact.
+    pub(crate) fn living(&self, x: f64) -> Option<Vec<f64>> {
+        let x = Some(x as usize).filter(|&x| x < self.levels[0].counts.len())?;
+        // The prefixes that leave each remainder.
+        let mut ways = vec![0.0; x + 1];
+        ways[x] = 1.0;
+        let step = |pair: &[Level]| {
+            let g = pair[0].generator as usize;
+            for left in (g..=x).rev() {
+                ways[left - g] = HUGE.min(ways[left - g] + ways[left]);
+            }
+            ways.iter().zip(&pair[1].counts).map(|(ways, &rows)| if rows > 0.0 { *ways } else { 0.0 }).sum()
+        };
+        Some(std::iter::once(1.0).chain(self.levels[..self.levels.len() - 1].windows(2).map(step)).collect())
+    }
+
     /// The runs that a walk of the generators from `level` on tries, for the remainder `x`.
     pub(crate) fn leaves(&self, level: usize, x: f64) -> f64 {
         self.levels[level].leaves.at(x)

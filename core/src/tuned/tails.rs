@@ -41,10 +41,28 @@ struct Place<P> {
 /// The tails of consecutive siblings.
 pub(crate) struct Excerpt<'a, P> {
     pub(crate) packed: &'a P,
-    pub(crate) rows: Range<usize>,
-    /// The number on the shelf of the first sibling's tail.
+    /// The row at which each starts, and then the row after the last.
+    starts: &'a [u32],
+    /// The number on the shelf of the first.
     pub(crate) first: u8,
-    pub(crate) siblings: u64,
+}
+
+impl<P> Excerpt<'_, P> {
+    #[inline(always)]
+    pub(crate) fn siblings(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    #[inline(always)]
+    pub(crate) fn rows(&self) -> Range<usize> {
+        self.starts[0] as usize..self.starts[self.siblings()] as usize
+    }
+
+    /// The rows of each sibling.
+    #[inline(always)]
+    pub(crate) fn tails(&self) -> impl Iterator<Item = Range<usize>> {
+        self.starts.windows(2).map(|ends| ends[0] as usize..ends[1] as usize)
+    }
 }
 
 /// Rows packed as `P`, for the remainders at one level.
@@ -57,10 +75,6 @@ pub(crate) struct Tails<P> {
 }
 
 impl<P> Tails<P> {
-    pub(crate) fn none() -> Self {
-        Self::new(Depth::NONE, 0)
-    }
-
     pub(crate) fn new(depth: Depth, memory: usize) -> Self {
         let empty = |_| Place { claimed: AtomicBool::new(false), shelf: OnceLock::new() };
         let budget = AtomicUsize::new(memory.saturating_sub(depth.shelves() * SHELF_BYTES));
@@ -105,8 +119,11 @@ impl<P> Tails<P> {
         if !fits(&ends[siblings - 1]) {
             siblings = ends[..siblings].partition_point(fits).max(1);
         }
-        let rows = *start as usize..ends[siblings - 1] as usize;
-        Some(Excerpt { packed: &shelf.packed, rows, first: first as u8, siblings: siblings as u64 })
+        Some(Excerpt {
+            packed: &shelf.packed,
+            starts: &shelf.starts[first as usize..][..=siblings],
+            first: first as u8,
+        })
     }
 
     /// Makes the shelf that starts at `slot`. While another worker is at it, walking beats waiting.

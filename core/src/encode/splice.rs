@@ -1,0 +1,130 @@
+//! Joining stored row ends to their heads, which is nearly all of the work from dimension 4 on.
+//!
+//! A row is three copies of a fixed width: the head that a family shares, the low digits of the
+//! sibling's own coefficient, and the row end. Where tails are long, the first two are joined for each.
+
+use super::bytes::{Bytes, Mark, SLACK, copy};
+use super::digits::{BASE, Table};
+use super::tail::RowEnds;
+use crate::simd::vectorised;
+use crate::tuned::tails::Excerpt;
+
+/// From this many rows a tail, a loop for each tail gains more than its mispredicted end costs.
+const LONG: usize = 12;
+
+/// What differs from sibling to sibling: `value` for the first, and `fall` less for each next.
+#[derive(Clone, Copy)]
+pub(super) struct Falling {
+    /// The table of digits, or `None` for eight binary bytes.
+    pub(super) table: Option<&'static Table>,
+    pub(super) value: u64,
+    pub(super) fall: u64,
+}
+
+/// Appends the rows of `excerpt`, each after `head` and its sibling's part of `own`.
+#[inline(always)]
+pub(super) fn emit(excerpt: &Excerpt<RowEnds>, head: &mut Bytes, own: Falling, out: &mut Bytes) {
+    let rise = own.fall.wrapping_neg();
+    // What the shelf's first tail would have. If it wraps, it wraps back for the tails of the excerpt.
+    let origin = own.value.wrapping_add(own.fall.wrapping_mul(excerpt.first.into()));
+    let Some(table) = own.table else {
+        let binary = move |tail: usize| Mark { bits: origin.wrapping_add(rise.wrapping_mul(tail as u64)), len: 8 };
+        return by_width(excerpt, head, 8, binary, out);
+    };
+    assert!(own.value < BASE && own.fall.saturating_mul(excerpt.siblings() as u64 - 1) <= own.value);
+    let digits = table.digits.as_ptr().wrapping_add(origin as usize);
+    let lengths = table.lengths.as_ptr().wrapping_add(origin as usize);
+    let decimal = move |tail: usize| {
+        let step = tail.wrapping_mul(rise as usize);
+        // SAFETY: it is asked only for the tails of the excerpt, whose values the assertion keeps in the table.
+        unsafe { Mark { bits: (*digits.wrapping_add(step)).into(), len: (*lengths.wrapping_add(step)).into() } }
+    };
+    by_width(excerpt, head, table.lengths[own.value as usize].into(), decimal, out);
+}
+
+/// `own` gives at most `own_len` bytes for the number of a tail.
+#[inline(always)]
+fn by_width(
+    excerpt: &Excerpt<RowEnds>,
+    head: &mut Bytes,
+    own_len: usize,
+    own: impl Fn(usize) -> Mark,
+    out: &mut Bytes,
+) {
+    let (ends, rows, widest) = (excerpt.packed, excerpt.rows(), head.len + own_len);
+    let room = out.spare(rows.len() * widest + ends.entries[rows.end].offset() - ends.entries[rows.start].offset());
+    out.len += match (widest, ends.longest) {
+        (..=16, ..=16) => fixed::<16, 16>(excerpt, head, own, room),
+        (..=16, ..=32) => fixed::<16, 32>(excerpt, head, own, room),
+        (..=32, ..=16) => fixed::<32, 16>(excerpt, head, own, room),
+        (..=32, ..=32) => fixed::<32, 32>(excerpt, head, own, room),
+        (..=64, ..=64) => fixed::<64, 64>(excerpt, head, own, room),
+        _ => any_width(excerpt, head, own, room),
+    };
+}
+
+/// `room` holds the rows and the slack. Returns the bytes that they took.
+#[inline(always)]
+fn fixed<const HEAD: usize, const END: usize>(
+    excerpt: &Excerpt<RowEnds>,
+    head: &mut Bytes,
+    own: impl Fn(usize) -> Mark,
+    room: &mut [u8],
+) -> usize {
+    const { assert!(HEAD <= SLACK && END <= SLACK) };
+    vectorised(
+        #[inline(always)]
+        move || {
+            let (entries, text, rows) = (&excerpt.packed.entries[..], excerpt.packed.text.as_ptr(), excerpt.rows());
+            let load = |head: &Bytes| *head.padded().first_chunk::<HEAD>().expect("the slack is there");
+            // A row starts at its offset plus this, so no address waits for the length of the row end before.
+            let mut base = room.as_mut_ptr().wrapping_sub(entries[rows.start].offset());
+            let shared = head.len;
+            if rows.len() >= LONG * excerpt.siblings() {
+                for (tail, rows) in (excerpt.first.into()..).zip(excerpt.tails()) {
+                    head.push_mark(own(tail));
+                    let (whole, len) = (load(head), std::mem::replace(&mut head.len, shared));
+                    for offset in entries[rows].iter().map(|entry| entry.offset()) {
+                        // SAFETY: as below.
+                        unsafe {
+                            base.wrapping_add(offset).cast::<[u8; HEAD]>().write(whole);
+                            base = base.wrapping_add(len);
+                            base.wrapping_add(offset).copy_from_nonoverlapping(text.add(offset), END);
+                        }
+                    }
+                }
+            } else {
+                let front = load(head);
+                for entry in &entries[rows.clone()] {
+                    let (own, offset) = (own(entry.tail()), entry.offset());
+                    // SAFETY: the row ends before this one take the difference of the offsets, and their
+                    // heads are no longer than the widest. So every store starts inside the rows and ends
+                    // inside the slack of `room`. The load starts inside the text and ends inside its slack.
+                    unsafe {
+                        let row = base.wrapping_add(offset);
+                        row.cast::<[u8; HEAD]>().write(front);
+                        row.add(shared).cast::<[u8; 8]>().write(own.bits.to_le_bytes());
+                        base = base.wrapping_add(shared + own.len);
+                        base.wrapping_add(offset).copy_from_nonoverlapping(text.add(offset), END);
+                    }
+                }
+            }
+            base.wrapping_add(entries[rows.end].offset()).addr() - room.as_ptr().addr()
+        },
+    )
+}
+
+#[inline(never)]
+fn any_width(excerpt: &Excerpt<RowEnds>, head: &Bytes, own: impl Fn(usize) -> Mark, room: &mut [u8]) -> usize {
+    let (RowEnds { text, entries, .. }, mut at) = (excerpt.packed, 0);
+    for row in excerpt.rows() {
+        let (own, start, end) = (own(entries[row].tail()), entries[row].offset(), entries[row + 1].offset());
+        copy(&mut room[at..], head.padded(), head.len);
+        at += head.len;
+        room[at..at + 8].copy_from_slice(&own.bits.to_le_bytes());
+        at += own.len;
+        copy(&mut room[at..], &text[start..], end - start);
+        at += end - start;
+    }
+    at
+}
