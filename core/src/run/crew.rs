@@ -6,7 +6,7 @@ use std::thread::{self, Scope};
 use std::time::{Duration, Instant};
 
 use super::cpu::{Plan, Portion};
-use super::pool::{Cutter, Pool, Window};
+use super::pool::{Cutter, Limits, Pool};
 use super::remote::{DeviceWorker, self_check};
 use super::{Aim, Job, Part, Sink, Worker, reorder};
 use crate::device::{Device, Failure, Task};
@@ -62,9 +62,10 @@ pub(crate) fn run<T: Word>(
 
     let threads = settings.threads.unwrap_or_else(|| thread::available_parallelism().map_or(1, usize::from)).max(1);
     let portion = Portion::full(settings.memory / 32 / threads);
-    let behind_worker = settings.memory / 8;
-    let behind_sink = if teams.is_empty() { behind_worker.min(threads * 3 * portion.bytes) } else { behind_worker };
-    let pool = Pool::new(slice.clone(), &plan, Window { behind_sink, behind_worker }, sink);
+    // Threads that list need few slices in hand, which then stay in the caches. All others need room to run ahead.
+    let (spare, repeat) = (settings.memory / 8, matches!(job.aim, Aim::Encode(_)));
+    let window = if repeat && teams.is_empty() { spare.min(threads * 3 * portion.bytes) } else { spare };
+    let pool = Pool::new(slice.clone(), &plan, Limits { window, spare, repeat }, sink);
     let never = AtomicBool::new(false);
     let cpu_work = |maker| {
         // CPU workers do not fail.

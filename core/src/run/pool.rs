@@ -1,25 +1,29 @@
 //! The pool: it cuts slices off the front of what is left, and hands their results on in order.
 //!
-//! Every row is at all times in exactly one place: in a pending slice, with a worker, in a waiting
-//! part, or before the frontier. There is no writer thread: workers deliver between slices, and
+//! Every row is at all times in exactly one place: in a pending slice, in one that workers hold, in a
+//! waiting part, or before the frontier. There is no writer thread: workers deliver between slices, and
 //! each its own bytes where it can, so that they leave from the cache of the core that made them.
+//!
+//! A thread that loses its core would hold up all the others. So a second may take the slice that it
+//! holds; the first to finish takes that slice from both, and the other's part is dropped.
 
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use super::{Part, Sink, Stint, Worker};
 use crate::encode::bytes::Bytes;
 use crate::{Position, Slice};
 
-/// Once this much weight waits, only the slice at the frontier is handed out.
 #[derive(Clone, Copy)]
-pub(super) struct Window {
-    /// While the sink is at work: few slices, which then stay in the caches.
-    pub(super) behind_sink: usize,
-    /// While the frontier waits for a worker, such as a device or a thread that lost its core.
-    pub(super) behind_worker: usize,
+pub(super) struct Limits {
+    /// Once this much weight waits, only the slice at the frontier is handed out.
+    pub(super) window: usize,
+    /// The bytes of spare buffers that are kept in all.
+    pub(super) spare: usize,
+    /// Whether two threads may work on one slice. A caller's closure must see each row once.
+    pub(super) repeat: bool,
 }
 
 pub(super) trait Cutter: Sync {
@@ -46,8 +50,15 @@ struct Seat {
     /// Spare buffers. One that changed cores would have to change caches too.
     buffers: Vec<Bytes>,
     is_thread: bool,
-    /// It is a CPU thread at work on a slice, and so will be back in a moment.
-    back_soon: bool,
+    /// Its work, until it or another has done that.
+    slice: Option<Arc<Slice>>,
+}
+
+impl Seat {
+    /// The work of a CPU thread, which should be back in a moment.
+    fn brief_work(&self) -> Option<&Arc<Slice>> {
+        self.slice.as_ref().filter(|_| self.is_thread)
+    }
 }
 
 struct State {
@@ -62,11 +73,18 @@ struct State {
 }
 
 impl State {
-    /// Whether the part at the frontier is made, and is not bytes that their maker is about to deliver.
-    fn is_due(&self) -> bool {
+    /// Whether the part at the frontier is made, and is not bytes that can wait for their maker to deliver them.
+    fn is_due(&self, window: usize) -> bool {
         self.waiting.first_key_value().is_some_and(|(start, waiting)| {
-            *start == self.frontier && (waiting.part.bytes.len() == 0 || !self.seats[waiting.seat].back_soon)
+            let can_wait = waiting.part.bytes.len() > 0 && self.seats[waiting.seat].brief_work().is_some();
+            *start == self.frontier && (!can_wait || self.weight >= window)
         })
+    }
+
+    /// The slice at the frontier, if just one thread holds it.
+    fn straggler(&self) -> Option<Arc<Slice>> {
+        let mut held = self.seats.iter().filter_map(Seat::brief_work).filter(|slice| slice.start == self.frontier);
+        held.next().filter(|_| held.next().is_none()).cloned()
     }
 }
 
@@ -80,11 +98,11 @@ pub(super) struct Pool<'a, 'b> {
     sink: Mutex<&'a mut Sink<'b>>,
     cutter: &'a dyn Cutter,
     end: Position,
-    window: Window,
+    limits: Limits,
 }
 
 impl<'a, 'b> Pool<'a, 'b> {
-    pub(super) fn new(slice: Slice, cutter: &'a dyn Cutter, window: Window, sink: &'a mut Sink<'b>) -> Self {
+    pub(super) fn new(slice: Slice, cutter: &'a dyn Cutter, limits: Limits, sink: &'a mut Sink<'b>) -> Self {
         let state = State {
             pending: BTreeMap::from([(slice.start.clone(), Pending { end: slice.end.clone(), overran: false })]),
             waiting: BTreeMap::new(),
@@ -103,7 +121,7 @@ impl<'a, 'b> Pool<'a, 'b> {
             sink: Mutex::new(sink),
             cutter,
             end: slice.end,
-            window,
+            limits,
         }
     }
 
@@ -128,7 +146,7 @@ impl<'a, 'b> Pool<'a, 'b> {
         let mut appetite = worker.appetite();
         let seat = {
             let seats = &mut self.lock().seats;
-            seats.push(Seat { buffers: Vec::new(), is_thread: worker.is_thread(), back_soon: false });
+            seats.push(Seat { buffers: Vec::new(), is_thread: worker.is_thread(), slice: None });
             seats.len() - 1
         };
         while let Some((slice, sated, mut part)) = self.take(appetite, seat, retired) {
@@ -143,7 +161,7 @@ impl<'a, 'b> Pool<'a, 'b> {
                 }
                 Err(cause) => {
                     retired.store(true, Ordering::Relaxed);
-                    self.lock().pending.insert(slice.start, Pending { end: slice.end, overran: false });
+                    self.lock().pending.insert(slice.start.clone(), Pending { end: slice.end.clone(), overran: false });
                     self.changed.notify_all();
                     return Err(cause);
                 }
@@ -153,19 +171,30 @@ impl<'a, 'b> Pool<'a, 'b> {
     }
 
     /// The next slice, whether it is as large as was asked, and an empty part for it.
-    fn take(&self, appetite: f64, seat: usize, retired: &AtomicBool) -> Option<(Slice, bool, Part)> {
+    fn take(&self, appetite: f64, seat: usize, retired: &AtomicBool) -> Option<(Arc<Slice>, bool, Part)> {
         let mut state = self.lock();
-        loop {
+        let (slice, sated) = loop {
             if self.is_stopped() || retired.load(Ordering::Relaxed) {
                 return None;
             }
             if self.has_work(&state) {
-                break;
+                break self.cut_front(&mut state, appetite)?;
+            }
+            let held_up = self.limits.repeat && state.seats[seat].is_thread && state.weight >= self.limits.window;
+            if let Some(slice) = held_up.then(|| state.straggler()).flatten() {
+                break (slice, false);
             }
             state.sleepers += 1;
             state = self.changed.wait(state).unwrap_or_else(PoisonError::into_inner);
             state.sleepers -= 1;
-        }
+        };
+        state.seats[seat].slice = Some(Arc::clone(&slice));
+        let bytes = state.seats[seat].buffers.pop().unwrap_or_default();
+        self.release(state);
+        Some((slice, sated, Part { bytes, ..Part::default() }))
+    }
+
+    fn cut_front(&self, state: &mut State, appetite: f64) -> Option<(Arc<Slice>, bool)> {
         let (start, Pending { end, overran }) = state.pending.pop_first()?;
         let mut slice = Slice { start, end };
         let cut = self.cutter.cut(&slice, appetite, overran).0.filter(|cut| slice.start < *cut && *cut < slice.end);
@@ -174,16 +203,11 @@ impl<'a, 'b> Pool<'a, 'b> {
             let end = std::mem::replace(&mut slice.end, cut.clone());
             state.pending.insert(cut, Pending { end, overran: false });
         }
-        let seat = &mut state.seats[seat];
-        seat.back_soon = seat.is_thread;
-        let bytes = seat.buffers.pop().unwrap_or_default();
-        self.release(state);
-        Some((slice, sated, Part { bytes, ..Part::default() }))
+        Some((Arc::new(slice), sated))
     }
 
     fn has_work(&self, state: &State) -> bool {
-        let window = if state.delivering { self.window.behind_sink } else { self.window.behind_worker };
-        let allowed = |start| state.weight < window || (start == &state.frontier && !state.delivering);
+        let allowed = |start| state.weight < self.limits.window || (start == &state.frontier && !state.delivering);
         state.pending.keys().next().is_some_and(allowed)
     }
 
@@ -194,10 +218,15 @@ impl<'a, 'b> Pool<'a, 'b> {
         self.stopped.notify_all();
     }
 
-    fn give(&self, slice: Slice, rest: Option<Position>, part: Part, maker: usize, seat: usize) {
+    fn give(&self, slice: Arc<Slice>, rest: Option<Position>, part: Part, maker: usize, seat: usize) {
         let mut state = self.lock();
-        state.seats[seat].back_soon = false;
-        let Slice { start, mut end } = slice;
+        if state.seats[seat].slice.is_none() {
+            return self.recycle(&mut state, part.bytes, seat);
+        }
+        for seat in &mut state.seats {
+            seat.slice.take_if(|held| Arc::ptr_eq(held, &slice));
+        }
+        let Slice { start, mut end } = Arc::unwrap_or_clone(slice);
         if let Some(rest) = rest {
             let end = std::mem::replace(&mut end, rest.clone());
             state.pending.insert(rest, Pending { end, overran: true });
@@ -206,7 +235,7 @@ impl<'a, 'b> Pool<'a, 'b> {
             state.weight += part.weight();
             state.waiting.insert(start, Waiting { end, part, maker, seat });
         }
-        while !state.delivering && !self.is_stopped() && state.is_due() {
+        while !state.delivering && !self.is_stopped() && state.is_due(self.limits.window) {
             let Some((_, Waiting { end, mut part, maker, seat })) = state.waiting.pop_first() else { break };
             state.delivering = true;
             self.release(state);
@@ -218,19 +247,23 @@ impl<'a, 'b> Pool<'a, 'b> {
             }
             state.weight -= weight;
             (state.frontier, state.delivering) = (end, false);
-            let spare: usize = state.seats[seat].buffers.iter().map(Bytes::capacity).sum();
-            if part.bytes.capacity() > 0 && spare < self.window.behind_worker / state.seats.len() {
-                part.bytes.clear();
-                state.seats[seat].buffers.push(part.bytes);
-            }
+            self.recycle(&mut state, part.bytes, seat);
         }
         self.release(state);
+    }
+
+    fn recycle(&self, state: &mut State, mut bytes: Bytes, seat: usize) {
+        let spare: usize = state.seats[seat].buffers.iter().map(Bytes::capacity).sum();
+        if bytes.capacity() > 0 && spare < self.limits.spare / state.seats.len() {
+            bytes.clear();
+            state.seats[seat].buffers.push(bytes);
+        }
     }
 
     fn release(&self, state: MutexGuard<State>) {
         // Behind a slow sink, a worker sleeps until half the window is free and not for every slice.
         let wake = state.sleepers > 0
-            && (state.weight <= self.window.behind_sink / 2 || !state.delivering)
+            && (state.weight <= self.limits.window / 2 || !state.delivering)
             && self.has_work(&state);
         drop(state);
         if wake {
@@ -249,3 +282,6 @@ impl Drop for StopOnPanic<'_, '_, '_> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests;
