@@ -141,7 +141,7 @@ impl<'a> Search<'a> {
         let mut all = BTreeMap::new();
         let most = (self.settings.memory / 400).max(1 << 16);
         self.run(Goal::Lengths, |batch| {
-            batch.lengths.iter().for_each(|(length, rows)| *all.entry(length.clone()).or_default() += rows);
+            run::add_lengths(&mut all, batch.lengths);
             if all.len() > most { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         })?;
         if all.len() > most {

@@ -2,20 +2,27 @@
 
 use std::fs::File;
 use std::io::Read;
+use std::os::fd::OwnedFd;
 use std::process::Stdio;
 
 use rustix::pty::{OpenptFlags, grantpt, ioctl_tiocgptpeer, openpt, unlockpt};
 
-use crate::support::command;
+use crate::support::{command, run};
 
-/// Reads standard error, a terminal, until it shows `words` or the command ends.
-fn shown(line: &str, words: &str) -> String {
+/// The screen of a new terminal, and the end that a command writes to.
+fn terminal() -> (File, OwnedFd) {
     let flags = OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC;
     let master = openpt(flags).unwrap();
     grantpt(&master).and_then(|()| unlockpt(&master)).unwrap();
     let slave = ioctl_tiocgptpeer(&master, flags).unwrap();
+    (master.into(), slave)
+}
+
+/// Reads standard error, a terminal, until it shows `words` or the command ends.
+fn shown(line: &str, words: &str) -> String {
+    let (mut screen, slave) = terminal();
     let mut child = command(line).env("TERM", "xterm").stdout(Stdio::null()).stderr(slave).spawn().unwrap();
-    let (mut screen, mut text, mut buffer) = (File::from(master), String::new(), [0; 4096]);
+    let (mut text, mut buffer) = (String::new(), [0; 4096]);
     while !text.contains(words) && text.len() < 10_000 {
         let Ok(count @ 1..) = screen.read(&mut buffer) else { break };
         text += &String::from_utf8_lossy(&buffer[..count]);
@@ -36,4 +43,19 @@ fn the_bar_has_the_true_total_a_rate_and_the_time_left() {
 fn an_endless_listing_is_announced_and_a_short_one_is_silent() {
     assert!(shown("list 10^100 6 9 20", "\n").contains("more than a day"));
     assert_eq!(shown("list 10^100 6 9 20 --limit 3", "\n"), "");
+}
+
+#[test]
+fn no_bar_tears_rows_that_go_to_the_terminal_by_name() {
+    let (mut screen, slave) = terminal();
+    let line = "list 60000 13 37 38 -o -";
+    let mut child =
+        command(line).env("TERM", "xterm").stdout(slave.try_clone().unwrap()).stderr(slave).spawn().unwrap();
+    // The rows wait for their reader until a bar would be due.
+    std::thread::sleep(std::time::Duration::from_millis(1600));
+    let mut text = Vec::new();
+    // A terminal whose other end has closed gives an error for its end.
+    let _ = screen.read_to_end(&mut text);
+    assert!(child.wait().unwrap().success());
+    assert!(String::from_utf8(text).unwrap().replace('\r', "") == run(line).text());
 }

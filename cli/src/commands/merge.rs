@@ -12,8 +12,8 @@ use crate::checksum::Checksum;
 use crate::error::{Error, Result};
 use crate::job::stored::{Command, Identity, Kind, RECORD_SUFFIX, Record, record_path};
 use crate::meter::Meter;
-use crate::output::Output;
 use crate::output::format::{Format, Frame};
+use crate::output::{Output, streams};
 
 /// The most faults to spell out.
 const SHOWN: usize = 20;
@@ -25,7 +25,7 @@ struct Shard<'a> {
 
 /// Returns false for shards of `any` that all found nothing.
 pub(super) fn run(args: &Merge) -> Result<bool> {
-    let meter = Meter::start(args.output.is_none());
+    let meter = Meter::start(streams(args.output.as_deref()));
     let shards = gather(args)?;
     let job = &shards[0].record.job;
     if let Some((path, format)) = args.output.as_deref().and_then(|path| Some((path, Format::of_path(path)?)))

@@ -36,7 +36,7 @@ impl Ledger {
 
     /// Opens the listing that a checkpoint describes, and drops whatever was written after it.
     /// If the listing is already complete, there is no output. If it was and is gone, the job starts over as `fresh`.
-    pub(super) fn resume_listing(&mut self, path: &Path, fresh: Record) -> Result<()> {
+    pub(super) fn resume_listing(&mut self, path: &Path, fresh: impl FnOnce() -> Result<Record>) -> Result<()> {
         let name = resolved(path);
         let partial = beside(&name, ".partial");
         let header = self.frame.header(&Integer::new());
@@ -60,7 +60,7 @@ impl Ledger {
                 "the checkpoint is of a finished run, but {} is missing or changed; starting over",
                 name.display()
             ));
-            self.record = fresh;
+            self.record = fresh()?;
         }
         let failed = |error| Error::io("write", &partial, &error);
         let mut file = OpenOptions::new().write(true).create(true).truncate(false).open(&partial).map_err(failed)?;

@@ -20,7 +20,7 @@ use crate::input;
 use crate::input::options::ShardChoice;
 use crate::meter::{self, Meter};
 use crate::output::format::Frame;
-use crate::output::{Output, beside, is_stream, resolved};
+use crate::output::{Output, beside, is_stream, resolved, streams};
 use crate::signals::{self, lock};
 use checkpoint::Checkpoint;
 use ledger::Ledger;
@@ -103,7 +103,7 @@ impl Job {
         };
         let frame = identity.frame()?;
         let engine = Engine::new(&args.engine)?;
-        let meter = Meter::start(command == Command::List && path.is_none());
+        let meter = Meter::start(command == Command::List && streams(path.as_deref()));
 
         let (checkpoint, saved) = checkpoint.as_deref().map(Checkpoint::open).transpose()?.unzip();
         let saved = saved.flatten();
@@ -115,8 +115,9 @@ impl Job {
                 );
             }
         }
-        let fresh = first_record(identity, &problem, shard, &engine)?;
-        let record = saved.unwrap_or_else(|| fresh.clone());
+        // Placing a shard or a skip can take long, and a run that resumes seldom needs it.
+        let fresh = || first_record(identity.clone(), &problem, shard, &engine);
+        let record = saved.map_or_else(fresh, Ok)?;
         let mut ledger = Ledger {
             record,
             frame: frame.clone(),
@@ -172,7 +173,7 @@ impl Job {
     }
 
     pub(crate) fn streams(&self) -> bool {
-        self.path.as_deref().is_none_or(is_stream)
+        streams(self.path.as_deref())
     }
 
     pub(crate) fn search(&self) -> Search<'_> {

@@ -66,6 +66,11 @@ pub(crate) fn is_stream(path: &Path) -> bool {
     descriptor || fs::metadata(path).is_ok_and(|metadata| !metadata.is_file())
 }
 
+/// Whether the output that `-o` names, or standard output without it, is written in place.
+pub(crate) fn streams(path: Option<&Path>) -> bool {
+    path.is_none_or(is_stream)
+}
+
 /// The file that `path` leads to, so that a link is written through and not replaced.
 pub(crate) fn resolved(path: &Path) -> PathBuf {
     let next = |path: &PathBuf| fs::read_link(path).ok().map(|target| directory(path).join(target));

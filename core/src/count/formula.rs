@@ -55,6 +55,11 @@ impl Formula {
         Self { problem, method, cost, memory }
     }
 
+    /// The count of a value below one whose formula fits `memory`. It needs about as much, but may need a little more.
+    pub(super) fn count_below_plan(generators: &[Integer], n: &Integer, memory: usize) -> Integer {
+        Self::new(generators, n, memory.max(1 << 20).saturating_mul(2)).evaluate()
+    }
+
     /// Infinite when no method fits the memory, and then [`Self::evaluate`] must not be called.
     pub(crate) fn time(&self) -> f64 {
         self.cost.within(self.memory)
@@ -77,9 +82,11 @@ impl Formula {
             }
             (Method::Peel, [rest @ .., largest]) => {
                 let remainders = std::iter::successors(Some(n.clone()), |left| Some(Integer::from(left - largest)));
-                // The plan was made for the largest remainder, and the others need about as much memory.
-                let memory = self.memory.max(1 << 20).saturating_mul(2);
-                remainders.take_while(|left| *left >= 0).map(|left| Self::new(rest, &left, memory).evaluate()).sum()
+
+                remainders
+                    .take_while(|left| *left >= 0)
+                    .map(|left| Self::count_below_plan(rest, &left, self.memory))
+                    .sum()
             }
         }
     }

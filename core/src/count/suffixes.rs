@@ -93,8 +93,7 @@ impl Suffixes {
                 let (t, class) = x.clone().div_rem(Integer::from(*period));
                 extrapolate((0..suffix.len()).map(|k| counts.get(class.to_usize_wrapping() + k * period)).collect(), &t)
             }
-            // The plan was made for the element, and smaller values need about as much memory.
-            _ => Formula::new(suffix, x, self.memory.max(1 << 20).saturating_mul(2)).evaluate(),
+            _ => Formula::count_below_plan(suffix, x, self.memory),
         }
     }
 

@@ -8,6 +8,7 @@ use rug::Integer;
 use super::eventual::Eventual;
 use super::plan::{Planner, Source};
 use super::sweep::{Distribution, Ends, LengthSet, Summary, Sweep};
+use crate::run::add_lengths;
 use crate::word::Arithmetic;
 use crate::{Goal, Invariant, Problem, Result, Settings, Value};
 
@@ -131,7 +132,7 @@ impl Lengths {
         }
         let mut ends = BTreeMap::new();
         search.run(Goal::Lengths, |batch| {
-            batch.lengths.iter().for_each(|(length, rows)| *ends.entry(length.clone()).or_default() += rows);
+            add_lengths(&mut ends, batch.lengths);
             ends = [ends.pop_first(), ends.pop_last()].into_iter().flatten().collect();
             ControlFlow::Continue(())
         })?;

@@ -65,6 +65,11 @@ impl Part {
     }
 }
 
+/// Adds the rows of each length in `more` to those in `all`.
+pub(crate) fn add_lengths(all: &mut BTreeMap<Integer, u128>, more: &BTreeMap<Integer, u128>) {
+    more.iter().for_each(|(length, rows)| *all.entry(length.clone()).or_default() += rows);
+}
+
 /// How far a worker got with a slice.
 pub(crate) struct Stint {
     /// Where it stopped, if that is before the end of the slice.

@@ -4,7 +4,7 @@ use std::sync::atomic::AtomicBool;
 
 use super::consumer::Consumer;
 use super::cpu::{Plan, Portion};
-use super::{Job, Part, Stint, Worker};
+use super::{Job, Part, Stint, Worker, add_lengths};
 use crate::device::{Harvest, Queue, Task};
 use crate::word::integers;
 use crate::{Position, Slice, shard};
@@ -83,7 +83,7 @@ pub(super) fn self_check(job: &Job, device: &mut dyn Worker) -> Result<(), Strin
             (slice.start, found.first) = (rest, part.first);
             found.rows += part.rows;
             bytes.extend_from_slice(part.bytes.as_slice());
-            part.lengths.into_iter().for_each(|(length, rows)| *found.lengths.entry(length).or_default() += rows);
+            add_lengths(&mut found.lengths, &part.lengths);
         }
         if (found.rows, &bytes[..], found.first, found.lengths)
             != (expected.rows, expected.bytes.as_slice(), expected.first, expected.lengths)
