@@ -62,7 +62,8 @@ impl<'a, T: Word> Plan<'a, T> {
     pub(super) fn new(job: &Job<'a>, memory: usize) -> Self {
         let tuned = job.algorithm == Algorithm::Tuned;
         let bounds = job.predicate.filter(|_| tuned).map(|(predicate, _)| predicate.bounds());
-        let tree = Tree::new(job.problem, bounds.as_ref(), memory / 3);
+        let mut tree = Tree::new(job.problem, bounds.as_ref(), memory / 3);
+        tree.iter_mut().for_each(|tree| tree.gauge.focus(job.rows_wanted, memory / 12));
         let tabled = tree.as_ref().filter(|_| tuned && memory > 0);
         let memory = memory / 3 * 2;
         let depth = |prices| tabled.map_or(Depth::NONE, |tree| Depth::best(tree, prices, job.rows_wanted, memory));

@@ -86,7 +86,10 @@ impl<'a, T: Word> Filler<'a, T> {
 #[inline(always)]
 fn set<T: Word>(column: &mut [T], rows: usize, mut cell: impl FnMut(&mut [T], usize)) {
     if T::BITS.is_some() {
-        (0..rows).step_by(LANES).for_each(|at| cell(&mut column[at..at + LANES], at));
+        // An iterator's own loop might not be inlined, and would then lose the vector instructions.
+        for at in (0..rows.div_ceil(LANES)).map(|vector| vector * LANES) {
+            cell(&mut column[at..at + LANES], at);
+        }
     } else {
         cell(&mut column[..rows], 0);
     }

@@ -226,7 +226,7 @@ impl<'a, T: Word> Cursor<'a, T> {
         self.count.small().map_or(most, |later| later.saturating_add(1).min(most))
     }
 
-    /// After `admit(true)` on the last level: how many rows follow in one run, at most `most`.
+    /// Like [`Self::whole_siblings`], but also within the fences, which `admit(true)` must have measured.
     #[inline(always)]
     pub(super) fn run_length(&mut self, most: u64) -> u64 {
         let fenced = self.guard.as_ref().and_then(|_| self.count.small());

@@ -16,6 +16,8 @@ const FENCED_ROWS: f64 = 100.0;
 
 /// The time of a node that leads to rows. Times are nanoseconds, fitted to runs of random problems at each depth.
 const NODE: f64 = 20.0;
+/// The time of a node that the sieve refuses.
+const DEAD_NODE: f64 = 3.0;
 /// A run is encoded row by row, or in short stretches, for about this many rows.
 const EARLY_ROWS: f64 = 40.0;
 
@@ -69,24 +71,23 @@ impl Depth {
     pub(crate) fn best<T: Word>(tree: &Tree<T>, prices: Prices, rows: f64, memory: usize) -> Self {
         let (gauge, d) = (&tree.gauge, tree.ladder.rungs.len() + 1);
         // The first rows of a listing are those of a smaller element, with a1 raised.
-        let mut reach = gauge.element.min(1e30);
+        let mut reach = gauge.exact_to().unwrap_or(gauge.element.min(1e30));
         while reach > 64.0 && gauge.rows(0, (reach * 0.9).floor()) > rows {
             reach = (reach * 0.9).floor();
         }
         let rows = gauge.rows(0, reach).min(rows);
-
-        // The nodes at and down to each level. Volumes shrink in high dimensions, where true counts never do.
+        // The nodes at each level, and the time of all down to it.
         let (mut nodes, living) = (vec![(1.0, 0.0)], gauge.living(reach));
         for level in 1..d - 1 {
-            let (before, sum) = nodes[level - 1];
+            let (before, time) = nodes[level - 1];
+            // Volumes shrink in high dimensions, where true counts never do.
             let guess = || gauge.prefixes(level, reach).max(before).min(rows * 16.0);
             let here = living.as_ref().map_or_else(guess, |living| living[level]);
-            nodes.push((here, sum + here));
+            nodes.push((here, time + here * DEAD_NODE + here.min(rows) * (NODE - DEAD_NODE)));
         }
-        let walk = |level: usize| nodes[level].1 * NODE;
-        let runs = nodes[d - 2].0;
+        let runs = nodes[d - 2].0.min(rows);
         let early = rows.min(EARLY_ROWS * runs) * prices.early_row;
-        let mut best = ((walk(d - 2) + runs * prices.run + early) * T::COST, Self::NONE);
+        let mut best = ((nodes[d - 2].1 + runs * prices.run + early) * T::COST, Self::NONE);
         for level in (d.saturating_sub(MOST_WIDTH).max(1)..d - 1).rev() {
             let (width, unit) = ((d - level) as f64, gauge.unit(level));
             let slots = (reach / unit).floor() + 1.0;
@@ -96,7 +97,9 @@ impl Depth {
             if slots > f64::from(1u32 << 30) || too_long {
                 continue;
             }
-            let depth = Self::new(tree, level, slots as u32, (SHELF_CELLS / (largest * width)) as u32);
+            // A shelf is filled whole, so its size must not rest on a hopeful guess.
+            let tails = SHELF_CELLS / (gauge.most_rows(level, (slots - 1.0) * unit) * width);
+            let depth = Self::new(tree, level, slots as u32, tails as u32);
             let sum = |of: &dyn Fn(f64) -> f64| {
                 (0..64).map(|k| of((slots * (f64::from(k) + 0.5) / 64.0).floor() * unit)).sum::<f64>() * slots / 64.0
             };
@@ -106,11 +109,9 @@ impl Depth {
                 continue;
             }
             let tried = sum(&|x| gauge.leaves(level, x)).clamp(stored * (width - 2.0) / 4.0, stored * width.max(16.0));
-            // Fences judge every node. Without them, a family takes one excerpt for each shelf that it spans.
-            let (walked, excerpts) = match tree.fences {
-                Some(_) => (walk(level), nodes[level].0),
-                None => (walk(level - 1), nodes[level - 1].0 + nodes[level].0 / f64::from(1u32 << depth.shift)),
-            };
+            // A family takes one excerpt for each shelf that it spans.
+            let (families, walked) = nodes[level - 1];
+            let excerpts = families.min(rows) + nodes[level].0 / f64::from(1u32 << depth.shift);
             let steps = tried * 6.0 + slots * 8.0 + walked + excerpts * prices.excerpt;
             let uncached = if bytes > 16e6 { 0.3 } else { 0.0 };
             let cost = steps * T::COST + bytes * 1.7 + shelves * 100.0 + rows * uncached;

@@ -73,7 +73,7 @@ impl Gauge {
         let volume = |from: usize, to: usize, power: usize, log_factor: f64| {
             Volume::new(power, sums[to].1 - sums[from].1 + sums[power].2 - log_factor, sums[to].0 - sums[from].0)
         };
-        let mut levels: Vec<Level> = (0..d)
+        let levels: Vec<Level> = (0..d)
             .map(|i| {
                 let log_unit = ln(&ladder.units[i]);
                 let (rungs_end, rungs) = (i.max(d - 2), (d - 2).saturating_sub(i));
@@ -87,22 +87,51 @@ impl Gauge {
                 }
             })
             .collect();
-        // In three dimensions and below, the volumes are as good as counts.
-        let size = problem.element().to_usize().filter(|&n| d > 3 && n < MOST_CELLS.min(memory / 8) / d);
-        if let Some(n) = size {
-            let mut counts = vec![0.0; n + 1];
-            counts[0] = 1.0;
-            for (i, level) in levels.iter_mut().enumerate().rev() {
-                let g = level.generator as usize;
-                for x in g..=n {
-                    counts[x] = HUGE.min(counts[x] + counts[x - g]);
-                }
-                if i + 1 < d {
-                    level.counts.clone_from(&counts);
-                }
+        let mut gauge = Self { levels, element: problem.element().to_f64() };
+        if gauge.element < gauge.most_counts(memory) as f64 {
+            gauge.count_to(gauge.element as usize);
+        }
+        gauge
+    }
+
+    /// The longest table of counts that is worth having. In three dimensions and below, volumes are as good.
+    fn most_counts(&self, memory: usize) -> usize {
+        if self.levels.len() > 3 { MOST_CELLS.min(memory / 8) / self.levels.len() } else { 0 }
+    }
+
+    fn count_to(&mut self, n: usize) {
+        let mut counts = vec![0.0; n + 1];
+        counts[0] = 1.0;
+        let last = self.levels.len() - 1;
+        for (i, level) in self.levels.iter_mut().enumerate().rev() {
+            let g = level.generator as usize;
+            for x in g..=n {
+                counts[x] = HUGE.min(counts[x] + counts[x - g]);
+            }
+            if i < last {
+                level.counts.clone_from(&counts);
             }
         }
-        Self { levels, element: problem.element().to_f64() }
+    }
+
+    /// For an element too large for a table: makes one as far as the first `rows` rows reach, if that is cheap.
+    pub(crate) fn focus(&mut self, rows: f64, memory: usize) {
+        let most = self.most_counts(memory);
+        if self.exact_to().is_some() || rows > HUGE {
+            return;
+        }
+        for size in (8..usize::BITS).map(|bits| 1 << bits).take_while(|&size| size < most) {
+            self.count_to(size);
+            if let Some(reach) = self.levels[0].counts.iter().position(|&count| count > rows) {
+                return self.levels.iter_mut().for_each(|level| level.counts.truncate(reach + 1));
+            }
+        }
+        self.levels.iter_mut().for_each(|level| level.counts = Vec::new());
+    }
+
+    /// The greatest remainder whose counts are exact, if any are.
+    pub(crate) fn exact_to(&self) -> Option<f64> {
+        self.levels[0].counts.len().checked_sub(1).map(|x| x as f64)
     }
 
     pub(crate) fn unit(&self, level: usize) -> f64 {
@@ -113,6 +142,12 @@ impl Gauge {
     pub(crate) fn rows(&self, level: usize, x: f64) -> f64 {
         let level = &self.levels[level];
         level.counts.get(x as usize).copied().unwrap_or_else(|| level.rows.at(x))
+    }
+
+    /// Like [`Self::rows`], but where it must guess it errs on the high side.
+    pub(crate) fn most_rows(&self, level: usize, x: f64) -> f64 {
+        let Level { counts, rows, .. } = &self.levels[level];
+        counts.get(x as usize).copied().unwrap_or_else(|| rows.at(x + rows.shift))
     }
 
     /// The prefixes of length `level` that a walk for the element `x` meets.

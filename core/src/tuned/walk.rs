@@ -83,14 +83,11 @@ impl<T: Word> Cursor<'_, T> {
                 }
                 continue;
             }
-            // Fences judge one node at a time. Without them, siblings go by in tight loops.
-            let fenced = self.guard.is_some();
-            if fenced && !self.admit(false) {
+            let (fenced, tabled) = (self.guard.is_some(), level + 1 == tail_level);
+            if (fenced && !self.admit(tabled)) || (tabled && self.offer(visitor)) {
                 continue;
             }
-            if level + 1 == tail_level && self.offer(visitor, if fenced { 1 } else { u64::MAX }) {
-                continue;
-            }
+            // With no bound and no fence to watch, dead siblings can go by in a tight loop.
             if !fenced && self.edge <= level {
                 self.sift(steps);
             }
@@ -100,10 +97,10 @@ impl<T: Word> Cursor<'_, T> {
         }
     }
 
-    /// Offers the tails of at most `most` nodes from this one on, and moves past those taken, if any.
+    /// Offers the tails of the nodes from this one on, and moves past those taken, if any.
     #[inline(always)]
-    fn offer(&mut self, visitor: &mut impl Visitor<T>, most: u64) -> bool {
-        let (level, size) = (self.level, self.whole_siblings(most));
+    fn offer(&mut self, visitor: &mut impl Visitor<T>) -> bool {
+        let (level, size) = (self.level, self.run_length(u64::MAX));
         let (remainder, stride) = (&self.rest[level], &self.tree.ladder.rungs[level].stride);
         let family = Family { prefix: &self.a[..=level], changed: self.changed, remainder, stride, size };
         let taken = if size > 0 { visitor.tails(&family) } else { 0 };

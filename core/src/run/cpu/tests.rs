@@ -5,7 +5,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::*;
-use crate::{Integer, Problem};
+use crate::{Integer, Predicate, Problem};
 
 fn small_problem() -> impl Strategy<Value = Problem> {
     (0..90u32, prop::collection::vec(1..16u32, 2..6))
@@ -140,6 +140,23 @@ proptest! {
         let (positions, rows) = reference(&problem);
         for level in 1..problem.dimension() - 1 {
             check_tails::<u32>(&problem, (level, slots, shelf), &Slice::ALL, cut.get(&positions), &rows);
+        }
+    }
+
+    #[test]
+    fn tails_under_fences_give_the_same_rows(problem in small_problem(), index: prop::sample::Index, least in 0..4u32, span in 0..9u32, longest in 2..30u32) {
+        let index = index.index(problem.dimension());
+        let text = format!("a{0} >= {least} and a{0} <= {1} and len <= {longest}", index + 1, least + span);
+        let predicate = Predicate::parse(&text, &problem).unwrap();
+        let kept = |row: &Vec<Integer>| row[index] >= least && row[index] <= least + span && row.iter().sum::<Integer>() <= longest;
+        let expected: Vec<u8> = reference(&problem).1.into_iter().filter(kept).flat_map(|row| Layout::Spaces.encode(&row)).collect();
+        let predicate = Some((&predicate, predicate.bits(&problem).unwrap()));
+        let job = Job { predicate, ..job(&problem, Aim::Encode(Layout::Spaces), Algorithm::Tuned) };
+        for level in 1..problem.dimension() - 1 {
+            let mut plan = Plan::<u32>::new(&job, 1 << 20);
+            let Some(tree) = &plan.tree else { break };
+            plan.route = Route::Blocks(Tails::new(Depth::new(tree, level, 90, 8), 1 << 20));
+            prop_assert_eq!(&drain(&mut *plan.worker(Portion::SMALL), Slice::ALL).1, &expected);
         }
     }
 
