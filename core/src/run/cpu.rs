@@ -59,14 +59,15 @@ pub(super) struct Plan<'a, T> {
 
 impl<'a, T: Word> Plan<'a, T> {
     /// Tables take at most `memory` bytes. With none, planning takes microseconds.
-    pub(super) fn new(job: &Job<'a>, memory: usize) -> Self {
+    pub(super) fn new(job: &Job<'a>, memory: usize, threads: usize) -> Self {
         let tuned = job.algorithm == Algorithm::Tuned;
         let bounds = job.predicate.filter(|_| tuned).map(|(predicate, _)| predicate.bounds());
         let mut tree = Tree::new(job.problem, bounds.as_ref(), memory / 3);
         tree.iter_mut().for_each(|tree| tree.gauge.focus(job.rows_wanted, memory / 12));
         let tabled = tree.as_ref().filter(|_| tuned && memory > 0);
         let memory = memory / 3 * 2;
-        let depth = |prices| tabled.map_or(Depth::NONE, |tree| Depth::best(tree, prices, job.rows_wanted, memory));
+        let depth =
+            |prices| tabled.map_or(Depth::NONE, |tree| Depth::best(tree, prices, job.rows_wanted, memory, threads));
         let route = match (job.aim, job.predicate) {
             (Aim::Encode(layout), None) => {
                 Route::Bytes(layout, Tails::new(depth(Prices::listing(layout.cell_bytes())), memory))

@@ -51,7 +51,8 @@ pub(crate) fn run<T: Word>(
         }
     }
 
-    let plan = Plan::<T>::new(job, settings.memory / if teams.is_empty() { 4 } else { 8 } * 3);
+    let threads = settings.threads.unwrap_or_else(|| thread::available_parallelism().map_or(1, usize::from)).max(1);
+    let plan = Plan::<T>::new(job, settings.memory / if teams.is_empty() { 4 } else { 8 } * 3, threads);
     // Whoever asks for several threads gets them at once.
     if let (Some(cpu), true, None | Some(..=1)) = (cpu, teams.is_empty(), settings.threads) {
         let Some(left) = solo(&plan, slice, Portion::medium(settings.memory / 32), cpu, sink) else {
@@ -60,12 +61,11 @@ pub(crate) fn run<T: Word>(
         slice = left;
     }
 
-    let threads = settings.threads.unwrap_or_else(|| thread::available_parallelism().map_or(1, usize::from)).max(1);
     let portion = Portion::full(settings.memory / 32 / threads);
     // Threads that list need few slices in hand, which then stay in the caches. All others need room to run ahead.
-    let (spare, repeat) = (settings.memory / 8, matches!(job.aim, Aim::Encode(_)));
-    let window = if repeat && teams.is_empty() { spare.min(threads * 3 * portion.bytes) } else { spare };
-    let pool = Pool::new(slice.clone(), &plan, Limits { window, spare, repeat }, sink);
+    let (most, repeat) = (settings.memory / 8, matches!(job.aim, Aim::Encode(_)));
+    let window = if repeat && teams.is_empty() { most.min(threads * 3 * portion.bytes) } else { most };
+    let pool = Pool::new(slice.clone(), &plan, Limits { window, repeat }, sink);
     let never = AtomicBool::new(false);
     let cpu_work = |maker| {
         // CPU workers do not fail.
@@ -126,7 +126,7 @@ fn alone(
 /// and first rows come at once.
 fn head_start<T: Word>(job: &Job, slice: Slice, memory: usize, maker: usize, sink: &mut Sink) -> Option<Slice> {
     let (mut done, mut allowed) = (0, None);
-    alone(&mut *Plan::<T>::new(job, 0).worker(Portion::SMALL), slice, maker, sink, |_| {
+    alone(&mut *Plan::<T>::new(job, 0, 1).worker(Portion::SMALL), slice, maker, sink, |_| {
         done += 8 * Portion::SMALL.steps;
         done <= *allowed.get_or_insert_with(|| table_cost(job.problem, memory / 4))
     })

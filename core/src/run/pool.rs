@@ -20,8 +20,7 @@ use crate::{Position, Slice};
 pub(super) struct Limits {
     /// Once this much weight waits, only the slice at the frontier is handed out.
     pub(super) window: usize,
-    /// The bytes of spare buffers that are kept in all.
-    pub(super) spare: usize,
+
     /// Whether two threads may work on one slice. A caller's closure must see each row once.
     pub(super) repeat: bool,
 }
@@ -70,6 +69,8 @@ struct State {
     delivering: bool,
     sleepers: usize,
     seats: Vec<Seat>,
+    /// The buffers that threads have beyond their share. Making one anew costs more than filling it.
+    surplus: Vec<Bytes>,
 }
 
 impl State {
@@ -111,6 +112,7 @@ impl<'a, 'b> Pool<'a, 'b> {
             delivering: false,
             sleepers: 0,
             seats: Vec::new(),
+            surplus: Vec::new(),
         };
         let stop = AtomicBool::new(slice.is_empty());
         Self {
@@ -189,7 +191,8 @@ impl<'a, 'b> Pool<'a, 'b> {
             state.sleepers -= 1;
         };
         state.seats[seat].slice = Some(Arc::clone(&slice));
-        let bytes = state.seats[seat].buffers.pop().unwrap_or_default();
+        let (own, is_thread) = (state.seats[seat].buffers.pop(), state.seats[seat].is_thread);
+        let bytes = own.or_else(|| state.surplus.pop_if(|_| is_thread)).unwrap_or_default();
         self.release(state);
         Some((slice, sated, Part { bytes, ..Part::default() }))
     }
@@ -253,10 +256,15 @@ impl<'a, 'b> Pool<'a, 'b> {
     }
 
     fn recycle(&self, state: &mut State, mut bytes: Bytes, seat: usize) {
-        let spare: usize = state.seats[seat].buffers.iter().map(Bytes::capacity).sum();
-        if bytes.capacity() > 0 && spare < self.limits.spare / state.seats.len() {
-            bytes.clear();
-            state.seats[seat].buffers.push(bytes);
+        if bytes.capacity() == 0 {
+            return;
+        }
+        bytes.clear();
+        let (share, seat) = (self.limits.window / state.seats.len(), &mut state.seats[seat]);
+        if seat.buffers.iter().map(Bytes::capacity).sum::<usize>() < share {
+            seat.buffers.push(bytes);
+        } else if seat.is_thread {
+            state.surplus.push(bytes);
         }
     }
 

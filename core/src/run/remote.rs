@@ -66,7 +66,7 @@ fn check_rows(task: &Task, cells: &[u64]) -> Result<(), String> {
 
 /// Has the device redo two small slices after the CPU, one at the start and one in the middle.
 pub(super) fn self_check(job: &Job, device: &mut dyn Worker) -> Result<(), String> {
-    let plan = Plan::<u64>::new(job, 0);
+    let plan = Plan::<u64>::new(job, 0, 1);
     let mut cpu = plan.worker(Portion { steps: 256, rows: 256, bytes: 2048 });
     let never = AtomicBool::new(false);
     for start in [Position::START, shard::by_volume(job.problem, 1, 2)] {

@@ -67,8 +67,8 @@ impl Depth {
         self.slots.div_ceil(self.chains).div_ceil(1 << self.shift) as usize * self.chains as usize
     }
 
-    /// The one that makes a job of at most `rows` rows fastest within `memory` bytes.
-    pub(crate) fn best<T: Word>(tree: &Tree<T>, prices: Prices, rows: f64, memory: usize) -> Self {
+    /// The one that makes a job of at most `rows` rows fastest within `memory` bytes, for so many `threads`.
+    pub(crate) fn best<T: Word>(tree: &Tree<T>, prices: Prices, rows: f64, memory: usize, threads: usize) -> Self {
         let (gauge, d) = (&tree.gauge, tree.ladder.rungs.len() + 1);
         // The first rows of a listing are those of a smaller element, with a1 raised.
         let mut reach = gauge.exact_to().unwrap_or(gauge.element.min(1e30));
@@ -88,6 +88,8 @@ impl Depth {
         let runs = nodes[d - 2].0.min(rows);
         let early = rows.min(EARLY_ROWS * runs) * prices.early_row;
         let mut best = ((nodes[d - 2].1 + runs * prices.run + early) * T::COST, Self::NONE);
+        // Each thread has scratch space for a shelf.
+        let shelf_cells = SHELF_CELLS.min((memory / 8 / threads) as f64 / (1.0 + prices.cell_bytes));
         for level in (d.saturating_sub(MOST_WIDTH).max(1)..d - 1).rev() {
             let (width, unit) = ((d - level) as f64, gauge.unit(level));
             let slots = (reach / unit).floor() + 1.0;
@@ -98,7 +100,7 @@ impl Depth {
                 continue;
             }
             // A shelf is filled whole, so its size must not rest on a hopeful guess.
-            let tails = SHELF_CELLS / (gauge.most_rows(level, (slots - 1.0) * unit) * width);
+            let tails = shelf_cells / (gauge.most_rows(level, (slots - 1.0) * unit) * width);
             let depth = Self::new(tree, level, slots as u32, tails as u32);
             let sum = |of: &dyn Fn(f64) -> f64| {
                 (0..64).map(|k| of((slots * (f64::from(k) + 0.5) / 64.0).floor() * unit)).sum::<f64>() * slots / 64.0

@@ -55,7 +55,7 @@ fn check_tails<T: Word>(
         if layout == Layout::Binary && problem.coefficient_bound().significant_bits() > 64 {
             continue;
         }
-        let plan = || Plan::<T>::new(&job(problem, Aim::Encode(layout), Algorithm::Tuned), 1 << 20);
+        let plan = || Plan::<T>::new(&job(problem, Aim::Encode(layout), Algorithm::Tuned), 1 << 20, 1);
         let Some(tree) = plan().tree else { return };
         let depth = Depth::new(&tree, level, slots, shelf);
         let text: Vec<u8> = rows.iter().flat_map(|row| layout.encode(row)).collect();
@@ -153,7 +153,7 @@ proptest! {
         let predicate = Some((&predicate, predicate.bits(&problem).unwrap()));
         let job = Job { predicate, ..job(&problem, Aim::Encode(Layout::Spaces), Algorithm::Tuned) };
         for level in 1..problem.dimension() - 1 {
-            let mut plan = Plan::<u32>::new(&job, 1 << 20);
+            let mut plan = Plan::<u32>::new(&job, 1 << 20, 1);
             let Some(tree) = &plan.tree else { break };
             plan.route = Route::Blocks(Tails::new(Depth::new(tree, level, 90, 8), 1 << 20));
             prop_assert_eq!(&drain(&mut *plan.worker(Portion::SMALL), Slice::ALL).1, &expected);

@@ -49,7 +49,7 @@ fn check(repeat: bool, crew: impl FnOnce(&Pool)) {
         text.extend_from_slice(part.bytes.as_slice());
         ControlFlow::Continue(())
     };
-    let limits = Limits { window: 2500, spare: 1 << 20, repeat };
+    let limits = Limits { window: 2500, repeat };
     crew(&Pool::new(Slice { start: before(ROWS), end: before(0) }, &Tens, limits, &mut sink));
     assert!(text == (1..=ROWS).rev().flat_map(|row| Layout::Spaces.encode(&[Integer::from(row)])).collect::<Vec<_>>());
 }
