@@ -60,7 +60,7 @@ def search(_: Peers) -> None:
 
 
 def checkpoints(_: Peers) -> None:
-    n = 52_000
+    n = 75_000
     while once(factorset("count", n, *GENERATORS[:5], *WHERE)) < 11.5:
         n += n // 10
     job = factorset("count", n, *GENERATORS[:5], *WHERE)
