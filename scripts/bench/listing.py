@@ -43,7 +43,7 @@ def pipe(_: Peers) -> None:
             size = int(output(f"{job} | wc -c"))
             ours, floor = side_by_side([f"{job} | cat", f"head -c {size} /dev/zero | cat"], 3)
             single = f"{job} --threads 1"
-            one, two, pair = side_by_side([single, f"{job} --threads 2", f"{single} & {single}; wait"], 5)
+            one, two, pair = side_by_side([single, f"{job} --threads 2", f"{single} & {single}; wait"], 11)
             rows = int(output(factorset("count", n, *generators)))
             against = [show(ours), show(floor), ratio(ours / floor, ours <= 2 * floor)]
             scaling = [show(one), show(two), ratio(one / two, one >= 1.7 * two), ratio(2 * one / pair)]

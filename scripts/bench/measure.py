@@ -2,6 +2,7 @@
 
 import json
 import os
+import random
 import statistics
 import subprocess
 import textwrap
@@ -41,9 +42,13 @@ def once(command: Command) -> float:
 
 
 def side_by_side(commands: Sequence[Command], rounds: int) -> list[float]:
-    """The median time of each command. They take turns, so that noise falls on all alike."""
-    times = [[once(command) for command in commands] for _ in range(rounds)]
-    return [statistics.median(column) for column in zip(*times, strict=True)]
+    """The median time of each command. They take turns in a changing order, so that noise falls on all alike,
+    and so does the slow start of a core that the command before left idle."""
+    draw, times = random.Random(rounds), [list[float]() for _ in commands]
+    for _ in range(rounds):
+        for command, column in draw.sample(list(zip(commands, times, strict=True)), len(commands)):
+            column.append(once(command))
+    return [statistics.median(column) for column in times]
 
 
 def median(command: Command, rounds: int = 9) -> float:

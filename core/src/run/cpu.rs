@@ -39,7 +39,7 @@ impl Portion {
 
     /// About a millisecond, or as many bytes as stay in the cache until they are written.
     pub(super) fn full(bytes: usize) -> Self {
-        Self { steps: 1 << 17, rows: 1 << 19, bytes: bytes.clamp(1 << 10, 448 << 10) }
+        Self { steps: 1 << 17, rows: 1 << 19, bytes: bytes.clamp(1 << 10, 896 << 10) }
     }
 }
 
