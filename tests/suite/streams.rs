@@ -145,6 +145,15 @@ fn runs_cross_every_change_in_the_number_of_digits() {
     assert!(run("list 2*10^30 1 1 --skip 10^30-12000 --limit 25000").text() == expected);
 }
 
+/// Their tables cover only the remainders that the first rows leave.
+#[test]
+fn the_first_rows_of_huge_sets_equal_the_reference() {
+    for job in ["10^9 13 37 38 40 41 42 43 47 53 59 61 67", "10^30+77 3..40", "10^12 98 44 17 63 55 --format npy"] {
+        let line = format!("list {job} --limit 150000");
+        assert!(run(&line).success() == run(&format!("{line} --algorithm reference-modulo")).success(), "{job}");
+    }
+}
+
 /// In the given order, the first level alone has 10^28 nodes.
 #[test]
 fn a_small_generator_before_huge_ones() {

@@ -117,7 +117,7 @@ impl Gauge {
     /// For an element too large for a table: makes one as far as the first `rows` rows reach, if that is cheap.
     pub(crate) fn focus(&mut self, rows: f64, memory: usize) {
         let most = self.most_counts(memory);
-        if self.exact_to().is_some() || rows > HUGE {
+        if self.exact_to().is_some() || rows >= self.most_rows(0, most as f64) {
             return;
         }
         for size in (8..usize::BITS).map(|bits| 1 << bits).take_while(|&size| size < most) {
