@@ -82,7 +82,6 @@ impl Formula {
             }
             (Method::Peel, [rest @ .., largest]) => {
                 let remainders = std::iter::successors(Some(n.clone()), |left| Some(Integer::from(left - largest)));
-
                 remainders
                     .take_while(|left| *left >= 0)
                     .map(|left| Self::count_below_plan(rest, &left, self.memory))

@@ -122,6 +122,7 @@ impl Problem {
             return Ok(Counted::BySearch(self.clone()));
         }
         let formula = Formula::new(self.generators(), self.element(), settings.memory);
+        // Only for its note: a formula has no width, but one that was asked for and does not fit is still reported.
         settings.precision_for(self);
         let (sorted, _) = self.descending();
         Ok(match choose(&sorted, formula.cost, f64::INFINITY, settings)? {

@@ -17,7 +17,6 @@ pub(crate) struct Lister<'a, T> {
     tails: &'a Tails<RowEnds>,
     builder: Builder<'a, T, EndPacker<T>>,
     stretcher: Stretcher<T>,
-
     scratch: [T; 2],
     head: Head,
     /// The most rows in a run, so that one cannot overfill the buffer by much.
@@ -36,7 +35,6 @@ impl<'a, T: Word> Lister<'a, T> {
             tails,
             builder: Builder::new(tree, EndPacker::new(syntax, levels)),
             stretcher: Stretcher::default(),
-
             scratch: Default::default(),
             head: Head::new(syntax.open, levels),
             run_rows: 1,

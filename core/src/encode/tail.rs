@@ -71,8 +71,8 @@ impl<T: Word> Packer<T> for EndPacker<T> {
 
     fn finish(&mut self) -> (RowEnds, usize) {
         self.entries.push(Entry::new(self.text.len, 0));
-        let lengths = self.entries.iter().zip(&self.entries[1..]).map(|(entry, next)| (next.0 >> 8) - (entry.0 >> 8));
-        let longest = lengths.max().unwrap_or(0) as usize;
+        let lengths = self.entries.iter().zip(&self.entries[1..]).map(|(entry, next)| next.offset() - entry.offset());
+        let longest = lengths.max().unwrap_or(0);
         self.text.spare(0);
         let ends = RowEnds {
             text: self.text.padded()[..self.text.len + SLACK].into(),

@@ -63,7 +63,7 @@ impl<'a, T: Word> Plan<'a, T> {
         let tuned = job.algorithm == Algorithm::Tuned;
         let bounds = job.predicate.filter(|_| tuned).map(|(predicate, _)| predicate.bounds());
         let mut tree = Tree::new(job.problem, bounds.as_ref(), memory / 3);
-        tree.iter_mut().for_each(|tree| tree.gauge.focus(job.rows_wanted, memory / 12));
+        tree.iter_mut().for_each(|tree| tree.gauge.focus(job.rows_wanted));
         let tabled = tree.as_ref().filter(|_| tuned && memory > 0);
         let memory = memory / 3 * 2;
         let depth =

@@ -20,7 +20,6 @@ use crate::{Position, Slice};
 pub(super) struct Limits {
     /// Once this much weight waits, only the slice at the frontier is handed out.
     pub(super) window: usize,
-
     /// Whether two threads may work on one slice. A caller's closure must see each row once.
     pub(super) repeat: bool,
 }

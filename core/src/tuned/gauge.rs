@@ -53,6 +53,8 @@ struct Level {
 pub(crate) struct Gauge {
     levels: Vec<Level>,
     pub(crate) element: f64,
+    /// The longest table of counts that is worth having.
+    most_counts: usize,
 }
 
 fn ln(value: &Integer) -> f64 {
@@ -87,16 +89,13 @@ impl Gauge {
                 }
             })
             .collect();
-        let mut gauge = Self { levels, element: problem.element().to_f64() };
-        if gauge.element < gauge.most_counts(memory) as f64 {
+        // In three dimensions and below, the volumes are as good as counts.
+        let most_counts = if d > 3 { MOST_CELLS.min(memory / 8) / d } else { 0 };
+        let mut gauge = Self { levels, element: problem.element().to_f64(), most_counts };
+        if gauge.element < most_counts as f64 {
             gauge.count_to(gauge.element as usize);
         }
         gauge
-    }
-
-    /// The longest table of counts that is worth having. In three dimensions and below, volumes are as good.
-    fn most_counts(&self, memory: usize) -> usize {
-        if self.levels.len() > 3 { MOST_CELLS.min(memory / 8) / self.levels.len() } else { 0 }
     }
 
     fn count_to(&mut self, n: usize) {
@@ -115,8 +114,8 @@ impl Gauge {
     }
 
     /// For an element too large for a table: makes one as far as the first `rows` rows reach, if that is cheap.
-    pub(crate) fn focus(&mut self, rows: f64, memory: usize) {
-        let most = self.most_counts(memory);
+    pub(crate) fn focus(&mut self, rows: f64) {
+        let most = self.most_counts;
         if self.exact_to().is_some() || rows >= self.most_rows(0, most as f64) {
             return;
         }
