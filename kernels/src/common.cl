@@ -34,10 +34,12 @@ typedef ulong word;
 #define FIELD(index) state[(index) * lanes + lane]
 /* One more than the coefficients of the position; written back as 0 when the slice is finished. */
 #define DEPTH 0
-/* The rows that this launch accepted, and the steps that it took. */
+/* The rows that this launch accepted, and those that it tested. */
 #define PRODUCED 1
-#define STEPS 2
-#define POSITION 3
+#define TESTED 2
+/* One more than the steps that it took. The host writes 0, so it can tell a work-item that never ran. */
+#define STEPS 3
+#define POSITION 4
 /* One more than the coefficients of the bound, or 0 for no bound. */
 #define BOUND_DEPTH (POSITION + LEVELS)
 #define BOUND (BOUND_DEPTH + 1)
@@ -72,12 +74,17 @@ OVER_ROW(row_support, 0, result + (a[i] != 0))
 /* CONSUME(a) takes a factorization.
  * For LENGTHS, `capacity` is the number of bins and constants[1] the length of the first. */
 #if defined(COUNT)
-#define CONSUME(a) produced += accept(a)
+#define CONSUME(a) tested++, produced += accept(a)
 #elif defined(LENGTHS)
 #define CONSUME(a)                                                                                 \
-    if (accept(a)) atomic_inc(bins + (lane % copies) * capacity + (uint)(row_len(a) - constants[1]))
+    tested++;                                                                                      \
+    if (accept(a)) {                                                                               \
+        atomic_inc(bins + (lane % copies) * capacity + (uint)(row_len(a) - constants[1]));         \
+        produced++;                                                                                \
+    }
 #else
 #define CONSUME(a)                                                                                 \
+    tested++;                                                                                      \
     if (accept(a)) {                                                                               \
         UNROLL for (int k = 0; k < D; k++) rows[(produced * D + k) * lanes + lane] = a[k];         \
         produced++;                                                                                \

@@ -35,7 +35,8 @@ pairs(global const scalar *heads, global const scalar *tails, ulong stride, glob
     const uint to = lane < tile[1] ? max(min((uint)head[1], tile[3]), from) : from;
     scalar terms[HEAD_TERMS + 1];
     for (int i = 0; i < HEAD_TERMS; i++) terms[i] = head[TERMS_AT + i];
-    uint count = 0;
+    /* The host compares the rows that it sent with how far `at` has really moved. */
+    uint count = 0, at = from;
 
 #if defined(LENGTHS)
     local uint nearby[LOCAL_BINS];
@@ -45,7 +46,7 @@ pairs(global const scalar *heads, global const scalar *tails, ulong stride, glob
     const uint first_bin = (uint)clamp(middle - LOCAL_BINS / 2, 0L, (long)(bin_count - window));
     for (uint bin = lane; bin < window; bin += GROUP) nearby[bin] = 0;
     barrier(CLK_LOCAL_MEM_FENCE);
-    for (uint at = from; at < to; at++) {
+    for (; at < to; at++) {
         if (accept(terms, tails + at, stride)) {
             const uint bin = (uint)((long)terms[0] + tails[at] - shortest);
             if (bin - first_bin < window) atomic_inc(nearby + (bin - first_bin));
@@ -58,14 +59,17 @@ pairs(global const scalar *heads, global const scalar *tails, ulong stride, glob
         if (nearby[bin] != 0) atomic_add(bins + first_bin + bin, nearby[bin]);
     }
 #elif WIDTH == 1
-    for (uint at = from; at < to; at++) count += (uint)accept(terms, tails + at, stride);
+    for (; at < to; at++) count += (uint)accept(terms, tails + at, stride);
 #else
     /* The table has a vector of padding, so the last vector is read whole and its surplus lanes are masked. */
     const value place = (value)(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
     const uint whole = to - (to - from) % WIDTH;
     value sums = (value)0;
-    for (uint at = from; at < whole; at += WIDTH) sums += accept(terms, tails + at, stride);
-    if (whole < to) sums += accept(terms, tails + whole, stride) & (place < (value)(to - whole));
+    for (; at < whole; at += WIDTH) sums += accept(terms, tails + at, stride);
+    if (whole < to) {
+        sums += accept(terms, tails + whole, stride) & (place < (value)(to - whole));
+        at += to - whole;
+    }
     /* The sum goes through an array, because Oclgrind cannot follow which halves of a vector are initialised. */
     scalar lanes[WIDTH];
     JOIN(vstore, WIDTH)(sums, 0, lanes);
@@ -77,7 +81,7 @@ pairs(global const scalar *heads, global const scalar *tails, ulong stride, glob
 #else
     found[lane] = count;
 #endif
-    tested[lane] = to - from;
+    tested[lane] = at - from;
     barrier(CLK_LOCAL_MEM_FENCE);
     if (lane == 0) {
         uint all_found = found[0], all_tested = tested[0];

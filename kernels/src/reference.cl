@@ -46,7 +46,7 @@ kernel void search(ARGUMENTS)
     }
 
     bool done = reached(a, bound, bound_depth);
-    uint produced = 0, taken = 0;
+    uint produced = 0, tested = 0, taken = 0;
     for (; !done && taken < steps && has_room(produced, capacity); taken++) {
         if (valid) {
             CONSUME(a);
@@ -68,6 +68,7 @@ kernel void search(ARGUMENTS)
 
     FIELD(DEPTH) = done ? 0 : D;
     FIELD(PRODUCED) = produced;
-    FIELD(STEPS) = taken;
+    FIELD(TESTED) = tested;
+    FIELD(STEPS) = taken + 1;
     UNROLL for (int i = 0; i < D - 1; i++) FIELD(POSITION + i) = a[i];
 }

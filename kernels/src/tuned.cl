@@ -124,7 +124,7 @@ kernel void search(ARGUMENTS)
         CHECK_BOUND(i);
     }
 
-    uint produced = 0, taken = 0;
+    uint produced = 0, tested = 0, taken = 0;
     while (!done) {
         UNROLL for (int i = FROM(level, LEVELS - 1); i >= 0; i--) {
             ONLY_IF(spent && level == i);
@@ -175,6 +175,7 @@ kernel void search(ARGUMENTS)
 
     FIELD(DEPTH) = done ? 0 : level + 2;
     FIELD(PRODUCED) = produced;
-    FIELD(STEPS) = taken;
+    FIELD(TESTED) = tested;
+    FIELD(STEPS) = taken + 1;
     UNROLL for (int i = 0; i < LEVELS; i++) FIELD(POSITION + i) = a[i];
 }

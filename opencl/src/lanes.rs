@@ -4,8 +4,9 @@ use factorset_core::device::Span;
 
 const DEPTH: usize = 0;
 const PRODUCED: usize = 1;
-const STEPS: usize = 2;
-const POSITION: usize = 3;
+const TESTED: usize = 2;
+const STEPS: usize = 3;
+const POSITION: usize = 4;
 
 /// A kernel's word.
 pub(crate) trait Cell: ocl::OclPrm + Into<u64> {
@@ -74,23 +75,51 @@ impl<W: Cell> Lanes<W> {
         self.field(PRODUCED, lane)
     }
 
+    pub(crate) fn tested(&self, lane: usize) -> u64 {
+        self.field(TESTED, lane)
+    }
+
     pub(crate) fn steps(&self, lane: usize) -> u64 {
-        self.field(STEPS, lane)
+        self.field(STEPS, lane).saturating_sub(1)
+    }
+
+    /// The sum of a count over the work-items.
+    pub(crate) fn total(&self, count: impl Fn(&Self, usize) -> u64) -> u128 {
+        (0..self.count).map(|lane| u128::from(count(self, lane))).sum()
+    }
+
+    /// Fails unless every work-item ran, and left a state that a working kernel can leave.
+    pub(crate) fn check(&self, element: u64) -> Result<(), String> {
+        for lane in 0..self.count {
+            if self.field(STEPS, lane) == 0 {
+                return Err("a launch did not run every work-item".to_owned());
+            }
+            let depth = self.field(DEPTH, lane) as usize;
+            let is_possible = depth <= self.levels + 1
+                && (depth == 0 || self.steps(lane) > 0)
+                && self.produced(lane) <= self.tested(lane)
+                && self.tested(lane) <= self.steps(lane)
+                && self.position(lane).all(|a| a <= element);
+            if !is_possible {
+                return Err("a launch left an impossible state".to_owned());
+            }
+        }
+        Ok(())
+    }
+
+    fn position(&self, lane: usize) -> impl Iterator<Item = u64> {
+        (1..self.field(DEPTH, lane) as usize).map(move |level| self.field(POSITION + level - 1, lane))
     }
 
     /// Moves each span's start to where its work-item got, and drops those that are finished.
-    /// Fails on a state that no working kernel leaves.
-    pub(crate) fn advance(&self, spans: &mut Vec<Span<u64>>, element: u64) -> Result<(), String> {
-        let (mut lane, mut sound) = (0, true);
+    pub(crate) fn advance(&self, spans: &mut Vec<Span<u64>>) {
+        let mut lane = 0;
         spans.retain_mut(|span| {
-            let depth = self.field(DEPTH, lane) as usize;
-            sound &= depth <= self.levels + 1 && (depth == 0 || self.steps(lane) > 0);
+            let is_finished = self.field(DEPTH, lane) == 0;
             span.start.clear();
-            span.start.extend((1..depth.min(self.levels + 1)).map(|level| self.field(POSITION + level - 1, lane)));
-            sound &= span.start.iter().all(|&a| a <= element);
+            span.start.extend(self.position(lane));
             lane += 1;
-            depth > 0
+            !is_finished
         });
-        if sound { Ok(()) } else { Err("a launch left an impossible state".to_owned()) }
     }
 }

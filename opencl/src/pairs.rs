@@ -98,9 +98,9 @@ struct PairQueue<V> {
 struct Findings {
     accepted: u128,
     lengths: Vec<u128>,
+    tested: u128,
     /// In the batch in hand.
     first_head: Option<u32>,
-    tested: u64,
 }
 
 impl<V: Lane + ocl::OclPrm> PairQueue<V> {
@@ -168,7 +168,7 @@ impl<V: Lane + ocl::OclPrm> PairQueue<V> {
             (self.launch_pairs().min(self.heads.pairs) / (4 * self.grid.items) as u64).clamp(STRETCHES.0, STRETCHES.1);
         let stretch = stretch.next_multiple_of(VECTOR as u64) as u32;
         let (mut pairs, mut most, mut lane_steps) = (0, self.launch_pairs(), 0);
-        findings.tested = 0;
+        let tested_before = findings.tested;
         for group in sorted.groups(self.grid.group) {
             let (count, span) = (group.heads.len() as u32, u64::from(group.tails.end - group.tails.start));
             let each = group.pairs.div_ceil(span.div_ceil(stretch.into()));
@@ -187,8 +187,9 @@ impl<V: Lane + ocl::OclPrm> PairQueue<V> {
             lane_steps += group.lane_steps;
         }
         launching += self.launch(task, findings)?;
-        if findings.tested != self.heads.pairs {
-            return Err("its launches did not test every row".to_owned());
+        let (tested, sent) = (findings.tested - tested_before, self.heads.pairs);
+        if tested != u128::from(sent) {
+            return Err(format!("its kernel tested {tested} rows of the {sent} that were sent"));
         }
         let mut usage = self.commands.usage();
         usage.rows_tested += u128::from(self.heads.pairs);
@@ -236,7 +237,7 @@ impl<V: Lane + ocl::OclPrm> PairQueue<V> {
             findings.accepted += u128::from(accepted);
             findings.lengths.iter_mut().zip(&self.bins).for_each(|(sum, &bin)| *sum += u128::from(bin));
         }
-        findings.tested += tested;
+        findings.tested += u128::from(tested);
         // A small launch cannot fill the device, so it may show a higher rate but is no proof of a lower one.
         let measured = tested as f64 / time.as_secs_f64().max(1e-6);
         self.rate =
@@ -262,7 +263,8 @@ impl<V: Lane + ocl::OclPrm> Queue for PairQueue<V> {
             }
             if let Some(head) = findings.first_head {
                 let prefix = task.locate::<V>(&span, head as usize).ok_or("it named a head that is not there")?;
-                return Ok(Outcome { result: DeviceResult::MatchFrom(prefix), rest: None, load: 1.0 });
+                let result = DeviceResult::MatchFrom(prefix);
+                return Ok(Outcome { result, tested: findings.tested, rest: None, load: 1.0 });
             }
             match rest {
                 Some(rest) if started.elapsed() < 2 * DEVICE_SLICE_TIME && !stop.load(Ordering::Relaxed) => {
@@ -277,6 +279,7 @@ impl<V: Lane + ocl::OclPrm> Queue for PairQueue<V> {
             ),
             _ => DeviceResult::Count(findings.accepted),
         };
-        Ok(Outcome { result, rest, load: started.elapsed().as_secs_f64() / DEVICE_SLICE_TIME.as_secs_f64() })
+        let load = started.elapsed().as_secs_f64() / DEVICE_SLICE_TIME.as_secs_f64();
+        Ok(Outcome { result, tested: findings.tested, rest, load })
     }
 }

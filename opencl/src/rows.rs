@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use factorset_core::device::DeviceResult;
+use factorset_core::device::{DeviceResult, Task};
 
 use crate::lanes::{Cell, Lanes};
 
@@ -24,13 +24,18 @@ impl RowBuffer {
     }
 
     /// Takes the rows of one launch from the device's interleaved layout.
-    pub(crate) fn add<W: Cell>(&mut self, lanes: &Lanes<W>, rows: &[W]) {
+    pub(crate) fn add<W: Cell>(&mut self, lanes: &Lanes<W>, rows: &[W], task: &Task) -> Result<(), String> {
         for lane in (0..lanes.count).filter(|&lane| lanes.produced(lane) > 0) {
             let start = self.cells.len();
             let cells = lanes.produced(lane) as usize * self.dimension;
             self.cells.extend(rows[lane..].iter().step_by(lanes.count).take(cells).map(|&cell| cell.into()));
+            // A chunk is placed by its first row, and one that was spoiled could be dropped before any later check.
+            if !task.is_factorization(&self.cells[start..start + self.dimension]) {
+                return Err("it returned a row that is not a factorization".to_owned());
+            }
             self.chunks.push(start..self.cells.len());
         }
+        Ok(())
     }
 
     /// The rows in listing order, less those from `rest` on, which another slice will find again.

@@ -115,7 +115,7 @@ impl<W: Cell> WalkQueue<W> {
 
     /// Sets the steps so that a full grid would take about as long as a launch should.
     fn adapt(&mut self, time: Duration, draining: bool) {
-        let taken: u64 = (0..self.lanes.count).map(|lane| self.lanes.steps(lane)).sum();
+        let taken = self.lanes.total(Lanes::steps);
         let (now, slack) =
             (f64::from(self.steps), self.commands.launch_time().as_secs_f64() / time.as_secs_f64().max(1e-6));
         let next = if slack < 1.0 {
@@ -126,15 +126,15 @@ impl<W: Cell> WalkQueue<W> {
         self.steps = (next as u32).clamp(16, 1 << 30);
     }
 
-    fn fetch_rows(&mut self, buffer: &mut RowBuffer, dimension: usize) -> Result<(), String> {
+    fn fetch_rows(&mut self, buffer: &mut RowBuffer, task: &Task) -> Result<(), String> {
         let fullest = (0..self.lanes.count).map(|lane| self.lanes.produced(lane)).max().unwrap_or(0) as usize;
         if fullest > self.shape.capacity {
             return Err("a launch reported more rows than it has room for".to_owned());
         }
         if fullest > 0 {
-            self.host_rows.resize(fullest * dimension * self.lanes.count, W::of(0));
+            self.host_rows.resize(fullest * task.generators.len() * self.lanes.count, W::of(0));
             self.commands.read(&self.rows, &mut self.host_rows).map_err(describe)?;
-            buffer.add(&self.lanes, &self.host_rows);
+            buffer.add(&self.lanes, &self.host_rows, task)?;
         }
         Ok(())
     }
@@ -154,7 +154,9 @@ impl<W: Cell> Queue for WalkQueue<W> {
 
     fn run(&mut self, task: &Task, span: Span<u64>, stop: &AtomicBool) -> Result<Outcome, String> {
         let (started, d) = (Instant::now(), task.generators.len());
-        let (mut count, mut buffer) = (0, RowBuffer::new(d));
+        let mut count = 0;
+        let mut tested = 0;
+        let mut buffer = RowBuffer::new(d);
         let mut lengths = vec![0u128; self.host_bins.len() / self.shape.copies];
         let (mut spans, mut rest, mut draining) = (vec![span], None, false);
         while !stop.load(Ordering::Relaxed) {
@@ -166,22 +168,27 @@ impl<W: Cell> Queue for WalkQueue<W> {
                 break;
             }
             self.launch(&spans, draining).map_err(describe)?;
+            self.lanes.check(task.element)?;
+            let produced = self.lanes.total(Lanes::produced);
+            count += produced;
+            tested += self.lanes.total(Lanes::tested);
             match task.reduction {
-                Reduction::Count => {
-                    count += (0..spans.len()).map(|lane| u128::from(self.lanes.produced(lane))).sum::<u128>()
-                }
+                Reduction::Count => {}
                 Reduction::Lengths => {
+                    if self.host_bins.iter().map(|&bin| u128::from(bin)).sum::<u128>() != produced {
+                        return Err("a launch left an impossible result".to_owned());
+                    }
                     for copy in self.host_bins.chunks_exact(self.shape.capacity) {
                         lengths.iter_mut().zip(copy).for_each(|(sum, &bin)| *sum += u128::from(bin));
                     }
                 }
-                Reduction::First | Reduction::Rows => self.fetch_rows(&mut buffer, d)?,
+                Reduction::First | Reduction::Rows => self.fetch_rows(&mut buffer, task)?,
             }
             if task.reduction == Reduction::First {
                 // Only the spans before a match can hold an earlier one.
                 spans.truncate((0..spans.len()).find(|&lane| self.lanes.produced(lane) > 0).unwrap_or(spans.len()));
             }
-            self.lanes.advance(&mut spans, task.element)?;
+            self.lanes.advance(&mut spans);
             draining = 2 * spans.len() < self.lanes.count;
             if task.reduction == Reduction::Rows && buffer.cells() > self.shape.most_cells {
                 rest = spans.first().map(|span| span.start.clone());
@@ -199,6 +206,6 @@ impl<W: Cell> Queue for WalkQueue<W> {
                 buffer.into_result(rest.as_deref())
             }
         };
-        Ok(Outcome { result, rest, load })
+        Ok(Outcome { result, tested, rest, load })
     }
 }

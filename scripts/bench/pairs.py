@@ -66,8 +66,8 @@ def pairs(_: Peers) -> None:
     def model(library: str) -> Iterator[list[object]]:
         for (d, n, _), large in zip(JOBS, (385_000, 32_500, 4600), strict=True):
             lanes = device_stats(job(d, n), library, "gpu:1")["lane_share"]
-            # No row meets this constant, so a kernel that tests nothing passes its self-check.
-            dry = device_stats(job(d, large, constant=-(10**9) - 2), library, "gpu:1,dry:1")
+            # No row meets this constant, so a kernel that only says that it tested them passes its self-check.
+            dry = device_stats(job(d, large, constant=-(10**9) - 2), library, "gpu:1,bluff:1")
             card = dry["rows_tested"] / CARD_RATE
             # Two queues make heads at once and send them while the card works. The table comes before any launch.
             host = max(dry["head_seconds"] / 2, dry["bytes_moved"] / BUS_RATE)

@@ -31,8 +31,8 @@ const JOBS: [&str; 3] = [
 #[test]
 fn the_cpu_makes_good_every_kind_of_failure() {
     // The self-check takes the first launches; the eighth is in the middle of the run.
-    let early = ["build:1", "allocate:1", "allocate:7", "zeros:1"].map(str::to_owned);
-    let any_time = ["launch", "late-allocate", "unknown-code", "abort", "write", "read", "garbage"]
+    let early = ["build:1", "allocate:1", "allocate:7", "dry:1"].map(str::to_owned);
+    let any_time = ["launch", "late-allocate", "unknown-code", "abort", "write", "read", "garbage", "zeros"]
         .map(|kind| [1, 8].map(|call| format!("{kind}:{call}")));
     for job in JOBS {
         let expected = run(job).success();
@@ -47,6 +47,29 @@ fn the_cpu_makes_good_every_kind_of_failure() {
             let is_late = fault.ends_with(":8");
             assert_eq!(ran.stats()["backend"], if is_late { "hybrid" } else { "cpu" }, "{job} with {fault}");
             assert!(ran.success() == expected, "{job} with {fault}");
+        }
+    }
+}
+
+/// The condition refuses every head at the start and in the middle of the set, where a self-check looks first.
+const LATE_ROWS: &str = "13 37 38 40 41 --where 'a1*a1 < 900 and a1*a2+a3^2>a4*a5+7'";
+
+#[test]
+fn a_kernel_that_tests_nothing_is_found_out_wherever_the_rows_are() {
+    assert_eq!(run(&format!("count 20000 {LATE_ROWS}")).text(), "10341266\n");
+    for (job, faults) in [
+        (format!("count 20000 {LATE_ROWS}"), &["gpu:1,dry:1", "gpu:1,bluff:1", "dry:1"][..]),
+        (format!("any 6000 {LATE_ROWS} --method heads-tails"), &["dry:1", "bluff:1"]),
+        (format!("count 3000 {LATE_ROWS} --algorithm reference"), &["dry:1"]),
+        ("list 36000000 1009 13001 170003 2300003 --where 'a1 < 40' --method walk".to_owned(), &["dry:1"]),
+        ("invariants 3000 13 37 38 40 41 --only length_distribution --method walk".to_owned(), &["dry:1", "zeros:6"]),
+    ] {
+        let expected = run(&job).text();
+        assert!(!expected.is_empty());
+        for fault in faults {
+            let ran = Ran::of(&mut with_fault(&format!("{job} --backend opencl"), fault));
+            assert!(ran.errors.contains("warning: opencl:0"), "{job} with {fault}: {}", ran.errors);
+            assert_eq!(ran.text(), expected, "{job} with {fault}");
         }
     }
 }

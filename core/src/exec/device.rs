@@ -16,6 +16,7 @@ use crate::walk::pairing::{Pairing, Split};
 use crate::walk::reachability::ReachabilityTable;
 use crate::walk::tail_table::Band;
 use crate::walk::tree::Tree;
+use crate::walk::visit::{Run, Visitor};
 
 /// Something other than a CPU thread that can work on slices.
 pub trait Device: Send + Sync {
@@ -70,6 +71,8 @@ pub trait Queue: Send {
 pub struct Outcome {
     /// The result up to `rest`.
     pub result: DeviceResult,
+    /// The rows that its kernel tested, by the kernel's own count.
+    pub tested: u128,
     /// Where it stopped, if that is before the end of the span.
     pub rest: Option<Vec<u64>>,
     /// The work done, as a share of what the queue likes a span to hold.
@@ -99,6 +102,30 @@ pub enum Reduction {
     Lengths,
     /// Stores it.
     Rows,
+}
+
+/// How a search for the first row to test has ended.
+pub(super) enum Lookahead {
+    /// At this prefix, of a head or of a row.
+    Found(Vec<u64>),
+    /// Before this prefix, with its steps used up.
+    Paused(Vec<u64>),
+    /// At the end of the span, with `load` as in [`Outcome`].
+    Nothing { load: f64 },
+}
+
+/// Pauses a walk at its first row.
+#[derive(Default)]
+struct FirstRow(Option<Vec<u64>>);
+
+impl Visitor<u64> for FirstRow {
+    fn room(&self) -> u64 {
+        u64::from(self.0.is_none())
+    }
+
+    fn run(&mut self, run: &Run<u64>) {
+        self.0 = Some([run.prefix, &[*run.x]].concat());
+    }
 }
 
 /// A job in the terms of a kernel.
@@ -207,9 +234,44 @@ impl Task {
         source.position().map(<[u64]>::to_vec)
     }
 
+    /// The length of a head, for heads times tails.
+    pub(super) fn head_level(&self) -> Option<usize> {
+        self.pairing.as_ref().map(|pairing| pairing.split.roles.level)
+    }
+
+    /// Looks, on the host and for some milliseconds at most, for the first place in `span` where a kernel has a row to test.
+    pub(super) fn first_to_test(&self, span: &Span<u64>) -> Lookahead {
+        const STEPS: u64 = 1 << 20;
+        let Some(tree) = &self.tree else {
+            let has_a_row = matches!(self.generators[..], [only] if self.element.is_multiple_of(only));
+            return if has_a_row { Lookahead::Found(span.start.clone()) } else { Lookahead::Nothing { load: 0.0 } };
+        };
+        let mut steps = 2 * STEPS;
+        let (found, rest) = if let Some(mut source) = self.head_source::<i64>() {
+            (source.first_head(span, &mut steps), source.position().map(<[u64]>::to_vec))
+        } else {
+            let mut cursor = Cursor::new(tree);
+            let mut first = FirstRow::default();
+            cursor.seek(span);
+            cursor.walk(&mut first, &mut steps);
+            (first.0, cursor.position().map(<[u64]>::to_vec))
+        };
+        match (found, rest) {
+            (Some(prefix), _) => Lookahead::Found(prefix),
+            (None, Some(prefix)) => Lookahead::Paused(prefix),
+            (None, None) => Lookahead::Nothing { load: 2.0 - steps as f64 / STEPS as f64 },
+        }
+    }
+
     /// The prefix for [`DeviceResult::MatchFrom`], if head number `index` of `span` has the first match.
     pub fn locate<V: Lane>(&self, span: &Span<u64>, index: usize) -> Option<Vec<u64>> {
         self.head_source::<V>()?.locate(span, index)
+    }
+
+    /// Whether `row` sums to the element.
+    pub fn is_factorization(&self, row: &[u64]) -> bool {
+        let terms = row.iter().zip(&self.generators).map(|(&a, &g)| u128::from(a) * u128::from(g));
+        terms.fold(0, u128::saturating_add) == u128::from(self.element)
     }
 
     /// The remainder at level 0.

@@ -1,17 +1,14 @@
-//! A device's queue as a worker, and the check that it agrees with the CPU.
+//! A device's queue as a worker.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::consumer::Consumer;
-use super::cpu::{CpuTables, SliceSize};
+use super::detached;
 use super::device::{DeviceResult, Outcome, Queue, Task};
-use super::job::Cutter;
 use super::job::{Job, SliceOutcome, SliceResult, Stop, Worker};
-use super::{detached, whole_heads};
 use crate::arith::integers;
 use crate::model::{Position, Slice, Span};
-use crate::walk::volume::by_volume;
 
 pub(super) struct DeviceWorker<'a> {
     task: Arc<Task>,
@@ -63,6 +60,7 @@ impl Worker for DeviceWorker<'_> {
         let Some(outcome) = self.run_queue(span, stop)? else {
             return Ok(SliceOutcome { rest: Some(slice.start.clone()), load: 1.0 });
         };
+        result.tested = outcome.tested;
         match outcome.result {
             DeviceResult::Count(rows) => result.rows = rows,
             DeviceResult::Lengths(lengths) => {
@@ -84,42 +82,8 @@ impl Worker for DeviceWorker<'_> {
 /// Rows cost little to verify next to their transfer, so none that a failing card spoiled gets out.
 fn check_rows(task: &Task, cells: &[u64]) -> Result<(), String> {
     let rows = cells.chunks_exact(task.generators.len());
-    let term = |(&a, &g): (&u64, &u64)| u128::from(a) * u128::from(g);
-    let sum = |row: &[u64]| row.iter().zip(&task.generators).map(term).fold(0, u128::saturating_add);
-    if rows.clone().all(|row| sum(row) == u128::from(task.element))
-        && rows.is_sorted_by(|earlier, later| earlier > later)
-    {
+    if rows.clone().all(|row| task.is_factorization(row)) && rows.is_sorted_by(|earlier, later| earlier > later) {
         return Ok(());
     }
     Err("it returned rows that are not factorizations in order".to_owned())
-}
-
-/// Has the device redo two small slices after the CPU, one at the start of `slice` and one in the middle of the set.
-pub(super) fn self_check(
-    job: &Job,
-    slice: &Slice,
-    tables: &CpuTables<u64>,
-    device: &mut dyn Worker,
-    stop: Stop,
-) -> Result<(), String> {
-    let mut cpu = tables.worker(SliceSize { steps: 256, rows: 256, bytes: 2048 });
-    let middle = Some(by_volume(job.problem(), 1, 2)).filter(|middle| *middle < slice.end);
-    for start in [slice.start.clone()].into_iter().chain(middle) {
-        let mut sample = Slice { start, end: slice.end.clone() };
-        let walked = cpu.run(&sample, &mut SliceResult::default(), stop)?.rest.unwrap_or_else(|| slice.end.clone());
-        // A kernel for heads sees nothing of a slice that lies under one, so such a sample goes on for two more.
-        sample.end = (0..3).filter(|_| device.whole_level() > 0).fold(walked, |end, _| {
-            let rest = Slice { start: end, end: slice.end.clone() };
-            tables.cut(&rest, 1000.0, false, device.whole_level()).0.unwrap_or(rest.end)
-        });
-        let answer = |worker: &mut dyn Worker| {
-            let mut result = SliceResult::default();
-            whole_heads::drain(worker, sample.clone(), &mut result, stop)?;
-            Ok::<_, String>((result.rows, result.bytes.as_slice().to_vec(), result.first, result.lengths))
-        };
-        if answer(device)? != answer(&mut *cpu)? && !stop() {
-            return Err("its kernel disagrees with the CPU in the self-check".to_owned());
-        }
-    }
-    Ok(())
 }

@@ -7,13 +7,15 @@ use std::thread::{self, Scope};
 use super::cpu::{CpuTables, SliceSize};
 use super::detached;
 use super::device::{Device, DeviceTraits, Failure, Task};
-use super::device_worker::{DeviceWorker, self_check};
-use super::job::{Job, Stop, Worker};
+use super::device_worker::DeviceWorker;
+use super::job::{Job, SliceResult, Stop, Worker};
 use super::pool::Pool;
+use super::self_check::SelfChecked;
 use super::settings::{Notice, Settings};
 use super::whole_heads::WholeHeads;
 use crate::model::{Algorithm, Context, Method, Precision, Slice, lock, tuning, usable_memory};
 use crate::walk::pairing::Split;
+use crate::walk::volume::by_volume;
 
 /// Asks the planner how a device should split the job, if it should not walk.
 pub(crate) type DeviceSplits<'a> = &'a (dyn Fn(DeviceTraits) -> Option<Split> + Sync);
@@ -45,7 +47,7 @@ impl WorkerNames {
     }
 }
 
-/// The queues of one device, checked and ready.
+/// The queues of one device, ready for work.
 pub(super) struct DeviceQueues<'a> {
     name: String,
     workers: Vec<Box<dyn Worker + 'a>>,
@@ -90,22 +92,25 @@ impl<'a> DeviceSetup<'a> {
                 return Ok(None);
             };
             let (queues, tables) = (queues?, self.tables.get_or_init(|| CpuTables::bare(job)));
-            queues
-                .iter()
-                .find_map(|queue| queue.note())
-                .into_iter()
-                .for_each(|note| self.settings.note(format!("{name}: {note}")));
-            let level = task.pairing.as_ref().map(|pairing| pairing.split.roles.level);
+            if let Some(note) = queues.iter().find_map(|queue| queue.note()) {
+                self.settings.note(format!("{name}: {note}"));
+            }
+            let level = task.head_level();
             let worker = |queue| -> Box<dyn Worker> {
-                let worker = Box::new(DeviceWorker::new(job, Arc::clone(&task), queue, self.abandons));
+                let unchecked = Box::new(DeviceWorker::new(job, Arc::clone(&task), queue, self.abandons));
+                let worker = Box::new(SelfChecked::new(unchecked, Arc::clone(&task), tables));
                 let walker = || tables.worker(SliceSize::new(tuning::FULL_SLICE, 0, job));
                 if let Some(level) = level { Box::new(WholeHeads::new(worker, walker(), level)) } else { worker }
             };
             let mut workers: Vec<_> = queues.into_iter().map(worker).collect();
-            workers
-                .first_mut()
-                .map_or(Ok(()), |worker| self_check(job, self.slice, tables, &mut **worker, stop))
-                .map_err(Failure::Broken)?;
+            // A worker's first run is its self-check. Rows at the start of a set are mostly zeros, so one starts in the middle.
+            let starts = [self.slice.start.clone(), by_volume(job.problem(), 1, 2).max(self.slice.start.clone())];
+            for (worker, start) in workers.iter_mut().zip(starts) {
+                let slice = Slice { start, end: self.slice.end.clone() };
+                if !slice.is_empty() {
+                    worker.run(&slice, &mut SliceResult::default(), stop).map_err(Failure::Broken)?;
+                }
+            }
             let walk = if job.algorithm == Algorithm::Tuned { Method::Walk } else { Method::Reference };
             Ok(Some(DeviceQueues { name: name.clone(), workers, method: level.map_or(walk, |_| Method::HeadsTails) }))
         };

@@ -96,6 +96,8 @@ impl Job<'_> {
 pub(crate) struct SliceResult {
     /// The rows that the predicate accepted.
     pub(crate) rows: u128,
+    /// The rows that a device's kernel tested, accepted or not.
+    pub(crate) tested: u128,
     pub(crate) bytes: Bytes,
     pub(crate) first: Option<Vec<Integer>>,
     pub(crate) lengths: BTreeMap<Integer, u128>,
@@ -106,6 +108,7 @@ impl SliceResult {
     /// Adds the result of the slice that follows.
     pub(super) fn append(&mut self, later: Self) {
         self.rows += later.rows;
+        self.tested += later.tested;
         self.bytes.append(later.bytes.as_slice());
         self.first = self.first.take().or(later.first);
         if self.lengths.is_empty() {

@@ -14,5 +14,6 @@ pub(crate) mod pool;
 pub(crate) mod pool_state;
 pub(crate) mod report;
 pub(crate) mod scheduler;
+pub(crate) mod self_check;
 pub(crate) mod settings;
 pub(crate) mod whole_heads;

@@ -17,15 +17,15 @@ impl<'a> WholeHeads<'a> {
     pub(super) fn new(inner: Box<dyn Worker + 'a>, walker: Box<dyn Worker + 'a>, level: usize) -> Self {
         Self { inner, walker, level }
     }
+}
 
-    /// The gaps before and after the head that `position` lies under; or itself, if it lies between heads.
-    fn around(&self, position: &Position) -> [Position; 2] {
-        match position.prefix().filter(|prefix| prefix.len() > self.level) {
-            Some(prefix) => {
-                [Position::Before(prefix[..self.level].to_vec()), Position::after_row(&prefix[..=self.level])]
-            }
-            None => [position.clone(), position.clone()],
+/// The gaps before and after the head of length `level` that `position` lies under; or itself, if it lies between heads.
+pub(super) fn around(position: &Position, level: usize) -> (Position, Position) {
+    match position.prefix() {
+        Some(prefix) if prefix.len() > level => {
+            (Position::Before(prefix[..level].to_vec()), Position::after_row(&prefix[..=level]))
         }
+        _ => (position.clone(), position.clone()),
     }
 }
 
@@ -65,9 +65,9 @@ impl Worker for WholeHeads<'_> {
     }
 
     fn run(&mut self, slice: &Slice, result: &mut SliceResult, stop: Stop) -> Result<SliceOutcome, String> {
-        let ([_, start], [end, _]) = (self.around(&slice.start), self.around(&slice.end));
-        let start = start.min(slice.end.clone());
-        let (mut end, mut load) = (end.max(start.clone()), 0.0);
+        let start = around(&slice.start, self.level).1.min(slice.end.clone());
+        let mut end = around(&slice.end, self.level).0.max(start.clone());
+        let mut load = 0.0;
         let mut rest =
             drain(&mut *self.walker, Slice { start: slice.start.clone(), end: start.clone() }, result, stop)?;
         if rest.is_none() && result.first.is_none() && start < end {

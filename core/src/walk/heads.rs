@@ -75,14 +75,37 @@ impl<'a, V: Lane> HeadSource<'a, V> {
     /// Adds heads to `heads` until it has `most` of them or about so many pairs, or a millisecond or so has passed.
     /// Returns the nodes and heads that it looked at.
     pub(crate) fn take(&mut self, heads: &mut Heads<V>, most: (usize, u64)) -> u64 {
+        self.take_within(heads, most, tuning::STEPS_BETWEEN_CHECKS)
+    }
+
+    fn take_within(&mut self, heads: &mut Heads<V>, most: (usize, u64), most_steps: u64) -> u64 {
         heads.terms.resize_with(self.visitor.machines.len(), Vec::new);
         std::mem::swap(heads, &mut self.visitor.heads);
         (self.visitor.most, self.visitor.seen) = (most, 0);
-        let mut steps = tuning::STEPS_BETWEEN_CHECKS;
+        let mut steps = most_steps;
         self.cursor.walk(&mut self.visitor, &mut steps);
         self.visitor.flush();
         std::mem::swap(heads, &mut self.visitor.heads);
-        tuning::STEPS_BETWEEN_CHECKS - steps + self.visitor.seen
+        most_steps - steps + self.visitor.seen
+    }
+
+    /// The position of the first head of `span`, unless the span ends or `steps` runs out before it.
+    pub(crate) fn first_head(&mut self, span: &Span<u64>, steps: &mut u64) -> Option<Vec<u64>> {
+        let mut heads = Heads::default();
+        let mut rest = span.clone();
+        self.seek(span);
+        while heads.ranges.is_empty() {
+            rest.start = self.position().filter(|_| *steps > 0)?.to_vec();
+            *steps = steps.saturating_sub(self.take(&mut heads, (BATCH, u64::MAX)));
+        }
+        // Taken again a step at a time, the batch shows where its first head stands.
+        self.seek(&rest);
+        heads.clear();
+        while heads.ranges.is_empty() {
+            rest.start = self.position()?.to_vec();
+            self.take_within(&mut heads, (1, u64::MAX), 1);
+        }
+        Some(rest.start)
     }
 
     /// The position of head number `index` of `span`, or of an earlier one from which only refused heads lead to it.
