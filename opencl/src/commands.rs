@@ -1,7 +1,7 @@
 //! A command queue: transfers, and launches that are timed and waited for.
 //!
 //! All transfers block. A device has two queues, each with its own host thread, kernel object and buffers, so that one
-//! keeps it busy while the other reads results and prepares more work.
+//! keeps it busy while the other reads results and prepares more work. Only tables are shared between them.
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
@@ -77,10 +77,28 @@ impl Commands {
         cl::set_kernel_arg(&self.kernel, index, ArgVal::scalar(&number))
     }
 
-    /// Writes `cells` from cell number `at` on.
-    pub(crate) fn write<T: ocl::OclPrm>(&self, buffer: &cl::Mem, at: usize, cells: &[T]) -> cl::Result<()> {
+    /// Writes `cells` from cell number `at` on. When it returns they may only have been copied: this queue's later
+    /// commands see them, but another queue's only after a [`Self::wait`] for the event.
+    pub(crate) fn write<T: ocl::OclPrm>(&self, buffer: &cl::Mem, at: usize, cells: &[T]) -> cl::Result<Event> {
+        let mut event = Event::null();
         // SAFETY: the transfer blocks, so the cells outlive it; the runtime checks the range.
-        unsafe { cl::enqueue_write_buffer(&self.queue, buffer, true, at, cells, None::<Event>, None::<&mut Event>) }
+        unsafe { cl::enqueue_write_buffer(&self.queue, buffer, true, at, cells, None::<Event>, Some(&mut event))? };
+        Ok(event)
+    }
+
+    /// Waits until a command of this queue has ended.
+    pub(crate) fn wait(&self, event: &Event) -> cl::Result<()> {
+        if self.built.is_gpu {
+            // NVIDIA's wait spins on a core that a CPU worker needs, so this sleeps and asks. A failed command has a
+            // negative status, which `ocl` gives as an error.
+            let started = Instant::now();
+            cl::flush(&self.queue)?;
+            while cl::event_status(event).is_ok_and(|status| status != CommandExecutionStatus::Complete) {
+                std::thread::sleep((started.elapsed() / 16).clamp(Duration::from_micros(50), Duration::from_millis(1)));
+            }
+        }
+        // Only this is sure to report a command that ended abnormally.
+        cl::wait_for_event(event)
     }
 
     pub(crate) fn read<T: ocl::OclPrm>(&self, buffer: &cl::Mem, cells: &mut [T]) -> cl::Result<()> {
@@ -122,16 +140,7 @@ impl Commands {
                 Some(&mut event),
             )?
         };
-        if self.built.is_gpu {
-            // NVIDIA's wait spins on a core that a CPU worker needs, so this sleeps and asks. A failed command has a
-            // negative status, which `ocl` gives as an error.
-            cl::flush(&self.queue)?;
-            while cl::event_status(&event).is_ok_and(|status| status != CommandExecutionStatus::Complete) {
-                std::thread::sleep((started.elapsed() / 16).clamp(Duration::from_micros(50), Duration::from_millis(1)));
-            }
-        }
-        // Only this is sure to report a kernel that ended abnormally.
-        cl::wait_for_event(&event)?;
+        self.wait(&event)?;
         let waited = started.elapsed();
         let clock = |moment| cl::get_event_profiling_info(&event, moment).ok().and_then(|time| time.time().ok());
         let profiled =

@@ -45,37 +45,58 @@ pub(crate) fn queues<V: Lane + ocl::OclPrm>(
     pairing: &Pairing,
     grid: Grid,
 ) -> Result<Vec<Box<dyn Queue>>, String> {
-    let (started, columns, stride) = (Instant::now(), pairing.staged().tail_terms.len(), pairing.tails() + VECTOR);
-    let tails = built.buffer::<V>(columns * stride).map_err(describe)?;
+    let started = Instant::now();
+    let cells = pairing.staged().tail_terms.len() * (pairing.tails() + VECTOR);
+    let tails = built.buffer::<V>(cells).map_err(describe)?;
     let queues: cl::Result<Vec<_>> =
         (0..QUEUES).map(|_| PairQueue::<V>::new(built, task, pairing, grid, &tails)).collect();
     let queues = queues.map_err(describe)?;
+    send_tails::<V>(&queues[0].commands, &tails, task, pairing)?;
+    let mut usage = queues[0].commands.usage();
+    usage.table_time += started.elapsed();
+    usage.bytes_moved += (cells * size_of::<V>()) as u64;
+    drop(usage);
+    Ok(queues.into_iter().map(|queue| Box::new(queue) as Box<dyn Queue>).collect())
+}
+
+/// Fills the table of tails, and returns once every queue can read it.
+fn send_tails<V: Lane + ocl::OclPrm>(
+    commands: &Commands,
+    tails: &cl::Mem,
+    task: &Task,
+    pairing: &Pairing,
+) -> Result<(), String> {
+    let columns = pairing.staged().tail_terms.len();
+    let stride = pairing.tails() + VECTOR;
     // A small table is gathered first, since each transfer has a fixed cost.
     let mut gathered = vec![V::default(); if columns * stride <= SMALL_TABLE { columns * stride } else { 0 }];
-    let mut write = |column: usize, at: usize, cells: &[V]| {
+    let mut last_write = None;
+    let mut write = |at: usize, cells: &[V]| -> Result<(), String> {
         if gathered.is_empty() {
-            return queues[0].commands.write(&tails, column * stride + at, cells).map_err(describe);
+            last_write = Some(commands.write(tails, at, cells).map_err(describe)?);
+        } else {
+            gathered[at..][..cells.len()].copy_from_slice(cells);
         }
-        gathered[column * stride + at..][..cells.len()].copy_from_slice(cells);
         Ok(())
     };
-    (0..columns).try_for_each(|column| write(column, pairing.tails(), &[V::default(); VECTOR]))?;
+    for column in 0..columns {
+        write(column * stride + pairing.tails(), &[V::default(); VECTOR])?;
+    }
     task.bands::<V>((task.memory / 2 / size_of::<V>() / columns.max(1)).max(1 << 10), |band| {
         for (column, cells) in band.columns.iter().enumerate() {
-            band.pieces.iter().try_fold(0, |at, piece| {
-                write(column, piece.start, &cells[at..at + piece.len()]).map(|()| at + piece.len())
-            })?;
+            let mut sent = 0;
+            for piece in &band.pieces {
+                write(column * stride + piece.start, &cells[sent..sent + piece.len()])?;
+                sent += piece.len();
+            }
         }
         Ok(())
     })?;
     if !gathered.is_empty() {
-        queues[0].commands.write(&tails, 0, &gathered).map_err(describe)?;
+        last_write = Some(commands.write(tails, 0, &gathered).map_err(describe)?);
     }
-    let mut usage = queues[0].commands.usage();
-    usage.table_time += started.elapsed();
-    usage.bytes_moved += (columns * stride * size_of::<V>()) as u64;
-    drop(usage);
-    Ok(queues.into_iter().map(|queue| Box::new(queue) as Box<dyn Queue>).collect())
+    // The queue runs in order, so the last write ends after all the others.
+    last_write.map_or(Ok(()), |event| commands.wait(&event).map_err(describe))
 }
 
 struct PairQueue<V> {

@@ -163,6 +163,15 @@ fn a_card_keeps_its_grid_and_its_lanes_busy_and_the_host_does_not_spin() {
 }
 
 #[test]
+fn no_kernel_reads_a_table_before_it_is_written() {
+    let job = format!("count 6000 {LATE_ROWS} --method heads-tails");
+    assert_eq!(run(&job).text(), "300121\n");
+    on_a_card(&job, ",late-write:1");
+    on_a_card("count 900 13 37 38 40 --where 'a1*a2 > a3*a4' --method heads-tails", ",late-write:1");
+    on_a_card("count 3000 13 37 38 40 --where 'a1*a2 > a3*a4' --method walk", ",late-write:1");
+}
+
+#[test]
 fn a_fixed_delay_does_not_shrink_the_launches() {
     for method in ["walk", "heads-tails"] {
         let job = format!("count 12000 13 37 38 40 41 --where 'a1 % 7 != a4 % 5' --work-items 256 --method {method}");
