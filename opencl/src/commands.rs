@@ -9,6 +9,7 @@ use std::time::{Duration, Instant};
 use factorset_core::device::{LAUNCH_OVER_DELAY, LAUNCH_TIME};
 use ocl::core::{self as cl, ArgVal, CommandExecutionStatus, CommandQueueProperties, Event, MemFlags, ProfilingInfo};
 
+use crate::calls::InDriver;
 use crate::usage::Usage;
 
 pub(crate) const QUEUES: usize = 2;
@@ -125,6 +126,8 @@ impl Commands {
         // cores, so processors lose nothing by taking turns.
         static PROCESSOR: Mutex<()> = Mutex::new(());
         let _turn = (!self.built.is_gpu).then(|| lock(&PROCESSOR));
+        // A driver may compile the kernel on threads of its own, between the calls below.
+        let _inside = InDriver::enter();
         let (started, mut event) = (Instant::now(), Event::null());
         let sizes = [items.next_multiple_of(group), 1, 1];
         // SAFETY: as the caller promises.

@@ -11,7 +11,7 @@ use crate::commands::{Built, describe, lock};
 use crate::constants::Constants;
 use crate::shape::{DeviceLimits, Shape};
 use crate::usage::Usage;
-use crate::{pairs, simulator, source, walk};
+use crate::{handlers, pairs, simulator, source, walk};
 
 /// Software that calls itself a GPU has one of these in its name.
 const EMULATORS: [&str; 4] = ["emulat", "llvmpipe", "swiftshader", "basic render"];
@@ -165,8 +165,8 @@ impl factorset_core::Device for Device {
     fn queues(&self, task: &Task) -> Result<Vec<Box<dyn Queue>>, Failure> {
         let broken = |doing: &str, cause: String| Failure::Broken(format!("{doing}: {cause}"));
         let build = |source: Result<String, String>| {
-            self.build(source.map_err(Failure::Unsuited)?)
-                .map_err(|error| broken("building the kernel", describe(error)))
+            let source = source.map_err(Failure::Unsuited)?;
+            handlers::preserved(|| self.build(source)).map_err(|error| broken("building the kernel", describe(error)))
         };
         let queues = if let Some(pairing) = &task.pairing {
             let grid = pairs::Grid::new(task, self.gpu, self.work_items(), self.limits.group);

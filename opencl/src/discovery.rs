@@ -5,6 +5,7 @@ use std::sync::Arc;
 use ocl::core::{self as cl, DeviceType};
 
 use crate::device::Device;
+use crate::handlers;
 
 /// A device was asked for and is not there. The message says what to install or to choose.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -39,11 +40,13 @@ pub fn devices() -> Vec<Arc<Device>> {
     // `ocl` trusts the platform to have no more devices than it made room for.
     const ROOM: u32 = 1024;
     let mut found = Vec::new();
-    for platform in cl::get_platform_ids().unwrap_or_default() {
-        for id in cl::get_device_ids(platform, Some(DeviceType::ALL), Some(ROOM)).unwrap_or_default() {
-            found.extend(Device::query(found.len(), platform, id).map(Arc::new));
+    handlers::preserved(|| {
+        for platform in cl::get_platform_ids().unwrap_or_default() {
+            for id in cl::get_device_ids(platform, Some(DeviceType::ALL), Some(ROOM)).unwrap_or_default() {
+                found.extend(Device::query(found.len(), platform, id).map(Arc::new));
+            }
         }
-    }
+    });
     found
 }
 

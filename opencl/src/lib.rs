@@ -15,11 +15,14 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod calls;
 mod commands;
 mod constants;
 mod device;
 mod discovery;
+mod handlers;
 mod lanes;
+mod libraries;
 #[cfg(not(target_os = "macos"))]
 mod loader;
 mod pairs;
@@ -31,7 +34,11 @@ mod tiles;
 mod usage;
 mod walk;
 
+#[doc(hidden)]
+pub use calls::leave_drivers;
 pub use device::Device;
 pub use discovery::{MissingDevice, as_workers, devices, gpus, select, share_out};
+#[doc(hidden)]
+pub use libraries::has_loaded_a_driver;
 pub use source::MAX_GENERATORS;
 pub use usage::Usage;

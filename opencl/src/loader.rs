@@ -41,6 +41,7 @@ fn known(status: i32) -> i32 {
 /// Calls the library's function, or gives `None` if there is none.
 macro_rules! call {
     ($name:ident($($argument:ident: $type:ty),*) -> $result:ty) => {{
+        let _inside = crate::calls::InDriver::enter();
         type Function = unsafe extern "system" fn($($type),*) -> $result;
         static FUNCTION: LazyLock<Option<Function>> = LazyLock::new(|| {
             // SAFETY: the signature is that of the OpenCL 1.2 headers, and the library is never unloaded.

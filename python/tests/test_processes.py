@@ -6,9 +6,11 @@ import os
 import signal
 import subprocess
 import sys
+import textwrap
 import threading
 import warnings
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
 from factorset import Factorizations, Semigroup, _native
@@ -26,6 +28,8 @@ SQUARES = "a1 * a2 + a3^2 == a4 * a5 + 7"
         lambda: next(iter(Factorizations(10**9, FIVE).where(NEVER))),
         lambda: next(Factorizations(10**9, FIVE).where(NEVER).batches()),
         lambda: max(Factorizations(10**9, FIVE)),
+        lambda: Factorizations(10**40, [10**5 + 7**k % 99991 for k in range(57)], method="cones").sample(5),
+        lambda: Factorizations(100, [*range(101, 156), 7, 9], method="cones").sample(5),
         lambda: Factorizations(10**7, range(1, 1001)).count(),
         lambda: Semigroup([10**10 + 7**k + 3 ** (2 * k) for k in range(1, 13)] + [10**10 + 1]).frobenius(),
     ],
@@ -87,7 +91,71 @@ def test_no_opencl_symbol_is_exported():
     )
 
 
+def run_script(script, **variables):
+    start = f"import os, signal, sys, threading, time; from factorset import *; FIVE = {FIVE}; SQUARES = {SQUARES!r}\n"
+    command = [sys.executable, "-c", start + textwrap.dedent(script)]
+    ran = subprocess.run(command, capture_output=True, text=True, timeout=200, env=os.environ | variables)
+    return ran.returncode, ran.stdout, ran.stderr
+
+
+@pytest.fixture(scope="module")
+def faulty_library(tmp_path_factory):
+    library = tmp_path_factory.mktemp("opencl") / "libfaulty.so"
+    source = Path(__file__).parents[2] / "tests/fixtures/faulty_opencl.c"
+    flags = ["-shared", "-fPIC", "-Wl,--no-as-needed", "-l:libOpenCL.so.1", "-ldl"]
+    subprocess.run(["cc", source, *flags, "-o", library], check=True)
+    return str(library)
+
+
 def test_the_interpreter_ends_cleanly_with_an_iterator_open():
-    script = f"from factorset import *; rows = iter(Factorizations(10**9, {FIVE})); print(len(next(rows)))"
-    ran = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=200)
-    assert (ran.returncode, ran.stdout, ran.stderr) == (0, "5\n", "")
+    assert run_script("rows = iter(Factorizations(10**9, FIVE)); print(len(next(rows)))") == (0, "5\n", "")
+
+
+@pytest.mark.parametrize("fault", ["slow-build:1", "hung-build:1"])
+def test_no_destructor_runs_while_a_thread_is_in_a_driver(faulty_library, fault):
+    script = """
+        signal.signal(signal.SIGALRM, signal.default_int_handler)
+        Factorizations(6, [6], backend="opencl").explain()
+        signal.alarm(1)
+        try:
+            Factorizations(10**9, FIVE, backend="opencl").where(SQUARES).count()
+        except KeyboardInterrupt:
+            print("interrupted")
+            sys.exit(7)
+    """
+    code, output, errors = run_script(script, FACTORSET_OPENCL_LIBRARY=faulty_library, FAULT=fault + ",teardown:1")
+    assert (code, output) == (7, "interrupted\n") and "torn down" not in errors
+
+
+def test_opencl_leaves_the_signal_handlers_alone():
+    script = """
+        names = ["SIGUSR1", "SIGUSR2", "SIGXCPU", "SIGQUIT", "SIGTERM", "SIGHUP", "SIGINT", "SIGXFSZ", "SIGPIPE"]
+        heard = []
+        for name in names:
+            signal.signal(getattr(signal, name), lambda number, _: heard.append(signal.Signals(number).name))
+        Factorizations(3000, FIVE, backend="opencl").where(SQUARES).count()
+        for name in names:
+            signal.raise_signal(getattr(signal, name))
+        print(heard == names or heard)
+    """
+    assert run_script(script, POCL_KERNEL_CACHE="0") == (0, "True\n", "")
+
+
+def test_a_fork_after_another_library_has_used_opencl():
+    script = """
+        import ctypes, warnings
+        def child():
+            if os.fork() == 0:
+                signal.alarm(100)
+                with warnings.catch_warnings(record=True) as heard:
+                    count = Factorizations(3000, FIVE, backend="opencl").where(SQUARES).count()
+                print(count, ["forked" in str(each.message) for each in heard], flush=True)
+                os._exit(0)
+            os.wait()
+        opencl, platform, devices = ctypes.CDLL("libOpenCL.so.1"), ctypes.c_void_p(), ctypes.c_uint()
+        child()
+        assert opencl.clGetPlatformIDs(1, ctypes.byref(platform), None) == 0
+        assert opencl.clGetDeviceIDs(platform, ctypes.c_uint64(2**32 - 1), 0, None, ctypes.byref(devices)) == 0
+        child()
+    """
+    assert run_script(script)[:2] == (0, f"{expected(3000)} []\n{expected(3000)} [True]\n")

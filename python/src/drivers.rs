@@ -1,0 +1,58 @@
+//! Keeping OpenCL's drivers from harming the interpreter, after a fork and at exit.
+
+use std::sync::atomic::{AtomicU32, Ordering};
+use std::time::Duration;
+
+/// Longer than a driver takes to compile a kernel.
+const EXIT_PATIENCE: Duration = Duration::from_secs(5);
+
+/// The process in which this module first used OpenCL, or 0.
+static OWNER: AtomicU32 = AtomicU32::new(0);
+
+/// Whether this process was forked, and has not run a new program since.
+fn was_forked() -> bool {
+    // Linux calls the flag PF_FORKNOEXEC. The flags are the seventh field after the name, which ends at the last `)`.
+    const FORKED: u64 = 0x40;
+    let status = std::fs::read_to_string("/proc/self/stat").unwrap_or_default();
+    let flags = status.rsplit(')').next().and_then(|fields| fields.split_whitespace().nth(6));
+    flags.and_then(|flags| flags.parse::<u64>().ok()).is_some_and(|flags| flags & FORKED != 0)
+}
+
+/// No driver survives a fork, since its threads do not. That holds whichever library loaded it.
+pub(crate) fn are_usable() -> bool {
+    let own = std::process::id();
+    if OWNER.load(Ordering::SeqCst) == 0 && !(was_forked() && factorset_opencl::has_loaded_a_driver()) {
+        OWNER.store(own, Ordering::SeqCst);
+    }
+    OWNER.load(Ordering::SeqCst) == own
+}
+
+/// Runs when the interpreter has shut down. An interrupted job may have left a thread in a driver.
+pub(crate) extern "C" fn before_exit() {
+    if OWNER.load(Ordering::SeqCst) == std::process::id() && !factorset_opencl::leave_drivers(EXIT_PATIENCE) {
+        skip_destructors();
+    }
+}
+
+/// Makes the coming `exit` end the process, with its status, before the destructors of any library run.
+#[cfg(target_env = "gnu")]
+fn skip_destructors() {
+    use std::ffi::{c_int, c_void};
+
+    unsafe extern "C" {
+        fn on_exit(hook: extern "C" fn(c_int, *mut c_void), argument: *mut c_void) -> c_int;
+    }
+    extern "C" fn exit_now(status: c_int, _: *mut c_void) {
+        // SAFETY: a null stream stands for all streams, and `_exit` is always safe to call.
+        unsafe {
+            libc::fflush(std::ptr::null_mut());
+            libc::_exit(status)
+        }
+    }
+    // SAFETY: the hook ignores its argument. As the last to be added, it runs first.
+    unsafe { on_exit(exit_now, std::ptr::null_mut()) };
+}
+
+/// Only glibc tells a hook the exit status.
+#[cfg(not(target_env = "gnu"))]
+fn skip_destructors() {}
