@@ -112,14 +112,10 @@ class Factorizations:
         return self.first() is not None
 
     def __iter__(self) -> Iterator[Row]:
-        return self._listed(0, None)
-
-    def _listed(self, skip: int, limit: int | None) -> Iterator[Row]:
-        return itertools.chain.from_iterable(iter(self._rows.stream(skip, limit).tuples, []))
+        return self._rows.tuples(0, None)
 
     def __reversed__(self) -> Iterator[Row]:
-        for end in range(self.count(), 0, -(2**16)):
-            yield from reversed(self[max(end - 2**16, 0) : end])
+        return self._rows.reversed(self.count())
 
     @overload
     def __getitem__(self, index: SupportsIndex) -> Row: ...
@@ -134,9 +130,8 @@ class Factorizations:
             is_forward = stop is not None and min(start or 0, stop) >= 0 and (step is None or step > 0)
             places = range(stop if is_forward and stop is not None else self.count())[index]
             if places and 0 < places.step <= 64:
-                return list(
-                    itertools.islice(self._listed(places.start, places.stop - places.start), 0, None, places.step)
-                )
+                rows = self._rows.tuples(places.start, places.stop - places.start)
+                return list(itertools.islice(rows, 0, None, places.step))
             return list(itertools.takewhile(bool, (self._rows.unrank(place) or () for place in places)))
         place = operator.index(index)
         place += self.count() if place < 0 else 0
@@ -237,11 +232,8 @@ class Factorizations:
         if not 0 < size <= sys.maxsize:
             raise ValueError("rows must be 1 or more, and fit an array")
         if dtype is not None and numpy.dtype(dtype) == object:
-            tuples = iter(self)
-            return (numpy.array(part, dtype=object) for part in iter(lambda: list(itertools.islice(tuples, size)), []))
-        cells, stream = self._rows.dtype() if dtype is None else dtype, self._rows.stream(0, None)
-        parts = itertools.takewhile(lambda part: part[1] > 0, (stream.array(size, cells) for _ in itertools.count()))
-        return (array if filled == size else array[:filled].copy() for array, filled in parts)
+            return self._rows.batches(size, None)
+        return self._rows.batches(size, self._rows.dtype() if dtype is None else dtype)
 
     def invariants(self, *keys: str) -> dict[str, Any]:
         """The named invariants, or all that are quick. None stands for one that is undefined.

@@ -10,41 +10,52 @@ use crate::convert::Object;
 
 pub(crate) const TOO_WIDE: &str = "coefficients can pass the 64 bits of an integer array; use dtype=object";
 
+#[derive(Clone, Copy)]
+struct CellType {
+    bytes: usize,
+    greatest: u64,
+    /// Whether its byte order is not the machine's.
+    is_swapped: bool,
+}
+
 /// What is still to be written of a new array.
 pub(crate) struct Cells<'a> {
     /// The address of the next cell.
     next: usize,
-    pub(crate) left: usize,
-    /// The bytes of a cell, and the greatest value that it holds.
-    width: usize,
-    most: u64,
+    left: usize,
+    kind: CellType,
     array: PhantomData<&'a ()>,
 }
 
 /// A new array, which nothing else refers to while its cells are written.
 pub(crate) struct Array<'py> {
     object: Object<'py>,
-    shape: (usize, usize, usize, u64),
+    address: usize,
+    cells: usize,
+    kind: CellType,
 }
 
 impl<'py> Array<'py> {
     pub(crate) fn new(rows: usize, columns: usize, dtype: &Object<'py>) -> PyResult<Self> {
         let numpy = dtype.py().import("numpy")?;
         let dtype = numpy.call_method1("dtype", (dtype,))?;
-        let (kind, width): (String, usize) = (dtype.getattr("kind")?.extract()?, dtype.getattr("itemsize")?.extract()?);
-        if !(matches!(&*kind, "i" | "u") && width <= 8 && dtype.getattr("isnative")?.is_truthy()?) {
-            return Err(PyValueError::new_err(format!(
-                "dtype= must be an integer type in the machine's byte order, or object, and not {dtype}"
-            )));
+        let letter: String = dtype.getattr("kind")?.extract()?;
+        let bytes: usize = dtype.getattr("itemsize")?.extract()?;
+        if !matches!(&*letter, "i" | "u") || bytes > 8 {
+            return Err(PyValueError::new_err(format!("dtype= must be an integer type or object, and not {dtype}")));
         }
+        let kind = CellType {
+            bytes,
+            greatest: u64::MAX >> (64 - 8 * bytes + usize::from(letter == "i")),
+            is_swapped: !dtype.getattr("isnative")?.is_truthy()?,
+        };
         let object = numpy.call_method1("empty", ((rows, columns), dtype))?;
-        let most = u64::MAX >> (64 - 8 * width + usize::from(kind == "i"));
-        Ok(Self { shape: (object.getattr("ctypes")?.getattr("data")?.extract()?, rows * columns, width, most), object })
+        let address = object.getattr("__array_interface__")?.get_item("data")?.get_item(0)?.extract()?;
+        Ok(Self { object, address, cells: rows * columns, kind })
     }
 
     pub(crate) fn cells(&mut self) -> Cells<'_> {
-        let (next, left, width, most) = self.shape;
-        Cells { next, left, width, most, array: PhantomData }
+        Cells { next: self.address, left: self.cells, kind: self.kind, array: PhantomData }
     }
 
     pub(crate) fn into_object(self) -> Object<'py> {
@@ -53,28 +64,29 @@ impl<'py> Array<'py> {
 }
 
 impl Cells<'_> {
-    /// Writes the first values of `bytes`, which are in the binary layout, while there is room. Returns the bytes that it took.
-    pub(crate) fn write(&mut self, bytes: &[u8]) -> Result<usize, Error> {
+    /// Writes the first values of `bytes`, which are in the binary layout, while there is room.
+    pub(crate) fn write(&mut self, bytes: &[u8]) -> Result<(), Error> {
         let values = &bytes.as_chunks::<8>().0[..self.left.min(bytes.len() / 8)];
-        let greatest = values.iter().fold(0, |bits, value| bits | u64::from_le_bytes(*value));
-        if greatest > self.most {
-            return Err(Error::Invalid(format!(
-                "a coefficient is above {}, the most that this dtype= holds",
-                self.most
-            )));
+        let greatest = self.kind.greatest;
+        if values.iter().fold(0, |bits, value| bits | u64::from_le_bytes(*value)) > greatest {
+            return Err(Error::Invalid(format!("a coefficient is above {greatest}, the most that this dtype= holds")));
         }
         // SAFETY: NumPy has made the array contiguous and aligned, with `left` cells from `next` on. The borrow keeps
         // it alive, and Python has no reference to it yet.
         unsafe {
-            match self.width {
-                1 => self.store(values, |value| value as u8),
-                2 => self.store(values, |value| value as u16),
-                4 => self.store(values, |value| value as u32),
-                _ => self.store(values, |value| value),
+            match (self.kind.bytes, self.kind.is_swapped) {
+                (1, _) => self.store(values, |value| value as u8),
+                (2, false) => self.store(values, |value| value as u16),
+                (2, true) => self.store(values, |value| (value as u16).swap_bytes()),
+                (4, false) => self.store(values, |value| value as u32),
+                (4, true) => self.store(values, |value| (value as u32).swap_bytes()),
+                (_, false) => self.store(values, |value| value),
+                (_, true) => self.store(values, u64::swap_bytes),
             }
         }
-        (self.next, self.left) = (self.next + values.len() * self.width, self.left - values.len());
-        Ok(values.len() * 8)
+        self.next += values.len() * self.kind.bytes;
+        self.left -= values.len();
+        Ok(())
     }
 
     /// # Safety

@@ -1,6 +1,5 @@
 //! How a job is computed, and running it so that Python stays responsive.
 
-use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Duration;
@@ -9,18 +8,12 @@ use factorset_core::{Backend, Method, Notice, Settings};
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 
-use crate::convert;
+use crate::{convert, drivers};
 
 /// How often a waiting call lets Python handle its signals.
-const POLL: Duration = Duration::from_millis(20);
-
-/// The process that loaded OpenCL, or 0. No driver survives a fork, since its threads do not.
-static DRIVER_OWNER: AtomicU32 = AtomicU32::new(0);
-
-fn may_use_drivers() -> bool {
-    let own = std::process::id();
-    DRIVER_OWNER.compare_exchange(0, own, Ordering::Relaxed, Ordering::Relaxed).err().is_none_or(|owner| owner == own)
-}
+pub(crate) const POLL: Duration = Duration::from_millis(20);
+/// The stack of a job's thread is as large as that of the command.
+pub(crate) const STACK_BYTES: usize = 8 << 20;
 
 pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
@@ -89,8 +82,9 @@ pub(crate) struct Job {
 }
 
 impl Engine {
-    pub(crate) fn asks_for_devices(&self) -> bool {
-        matches!(self.workers, Workers::Devices | Workers::Hybrid)
+    /// Whether it is free to answer a small question quickly. A device or a forced method may take any time.
+    pub(crate) fn leaves_the_choice(&self) -> bool {
+        matches!(self.workers, Workers::Auto | Workers::Cpu) && self.method.is_none()
     }
 
     pub(crate) fn job(&self, py: Python) -> PyResult<Job> {
@@ -112,10 +106,10 @@ impl Engine {
             Workers::Cpu => Backend::Cpu,
             Workers::Auto => {
                 let (gpus, find) =
-                    (OnceLock::new(), || if may_use_drivers() { factorset_opencl::gpus() } else { Vec::new() });
+                    (OnceLock::new(), || if drivers::are_usable() { factorset_opencl::gpus() } else { Vec::new() });
                 Backend::Auto(Arc::new(move || gpus.get_or_init(|| factorset_opencl::as_workers(&find())).clone()))
             }
-            _ if !may_use_drivers() => {
+            _ if !drivers::are_usable() => {
                 let note = "OpenCL was used before this process was forked, so it runs on the CPU; with the spawn start method, workers can use devices";
                 (settings.notify)(Notice::Note(note.to_owned()));
                 Backend::Cpu
@@ -143,14 +137,13 @@ impl Job {
         Ok(())
     }
 
-    /// The next message, or `None` if there will be no more. An exception from a signal handler stops the job.
-    pub(crate) fn wait<T: Send>(&self, py: Python, receiver: &mut Receiver<T>) -> PyResult<Option<T>> {
+    /// Waits until the sender is dropped. An exception from a signal handler stops the job.
+    fn wait(&self, py: Python, receiver: &mut Receiver<()>) -> PyResult<()> {
         loop {
             py.check_signals().inspect_err(|_| self.settings.cancel.cancel())?;
             let receiver = &mut *receiver;
-            match py.detach(move || receiver.recv_timeout(POLL)) {
-                Err(RecvTimeoutError::Timeout) => {}
-                message => return Ok(message.ok()),
+            if py.detach(move || receiver.recv_timeout(POLL)) != Err(RecvTimeoutError::Timeout) {
+                return Ok(());
             }
         }
     }
@@ -169,7 +162,7 @@ impl Job {
             std::thread::scope(|scope| {
                 let (sender, mut receiver) = channel::<()>();
                 let worker = std::thread::Builder::new()
-                    .stack_size(8 << 20)
+                    .stack_size(STACK_BYTES)
                     .spawn_scoped(scope, move || (work(&self.settings), drop(sender)).0)?;
                 let waited = self.wait(py, &mut receiver);
                 let outcome = py.detach(|| worker.join()).unwrap_or_else(|panic| std::panic::resume_unwind(panic));

@@ -2,10 +2,13 @@
 
 mod array;
 mod convert;
+mod drivers;
 mod engine;
+mod iterators;
+mod listing;
+mod piece;
 mod semigroup;
 mod set;
-mod stream;
 
 use std::ffi::OsString;
 
@@ -20,13 +23,16 @@ fn main(py: Python, arguments: Vec<OsString>) -> u8 {
 
 #[pymodule]
 fn _native(module: &Bound<PyModule>) -> PyResult<()> {
+    // SAFETY: the hook uses nothing of Python's.
+    unsafe { pyo3::ffi::Py_AtExit(Some(drivers::before_exit)) };
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
     module.add("INVARIANTS", Invariant::ALL.iter().map(|invariant| invariant.name()).collect::<Vec<_>>())?;
     module.add("KEYS", Key::ALL.iter().map(|key| key.name()).collect::<Vec<_>>())?;
     module.add("TooLargeError", module.py().get_type::<convert::TooLargeError>())?;
     module.add_class::<engine::Engine>()?;
     module.add_class::<set::Set>()?;
-    module.add_class::<stream::Stream>()?;
+    module.add_class::<iterators::Tuples>()?;
+    module.add_class::<iterators::Batches>()?;
     module.add_class::<semigroup::Semigroup>()?;
     module.add_function(wrap_pyfunction!(main, module)?)
 }

@@ -13,7 +13,9 @@ use pyo3::types::PyDict;
 use crate::array::{Array, TOO_WIDE};
 use crate::convert::{self, Object};
 use crate::engine::{Engine, Job, lock};
-use crate::stream::{Stream, produce};
+use crate::iterators::{Batches, Tuples};
+use crate::listing::{Listing, Source};
+use crate::piece::RowShape;
 
 /// A set with fewer prefixes than this takes under a millisecond, whatever is asked.
 const TINY: f64 = 20_000.0;
@@ -62,19 +64,45 @@ impl Set {
     fn ranked<T: Send>(
         &self,
         py: Python,
-        question: impl FnOnce(&Ranking) -> factorset_core::Result<T> + Send,
+        question: impl Fn(&Ranking) -> factorset_core::Result<T> + Sync,
     ) -> PyResult<T> {
-        let kept = lock(&self.ranking).clone().filter(|(_, job)| !job.settings.cancel.is_cancelled());
-        let (ranking, job) = match kept {
-            Some(kept) => kept,
-            None => {
-                let job = self.engine.get().job(py)?;
-                let ranking =
-                    job.run(py, self.is_tiny, |settings| self.rows.query(settings).ranking(RANKING_QUERIES))?;
-                lock(&self.ranking).insert((Arc::new(ranking), job)).clone()
+        loop {
+            let kept = lock(&self.ranking).clone().filter(|(_, job)| !job.settings.cancel.is_cancelled());
+            let (ranking, job) = match kept {
+                Some(kept) => kept,
+                None => {
+                    let job = self.engine.get().job(py)?;
+                    let ranking =
+                        job.run(py, self.is_tiny, |settings| self.rows.query(settings).ranking(RANKING_QUERIES))?;
+                    lock(&self.ranking).insert((Arc::new(ranking), job)).clone()
+                }
+            };
+            // Ctrl-C on another thread stops the ranking that both use. This thread then makes a new one.
+            match job.run(py, self.is_tiny, |_| Ok(question(&ranking)))? {
+                Err(Error::Cancelled) => {}
+                answer => return answer.map_err(convert::error),
             }
-        };
-        job.run(py, self.is_tiny, |_| question(&ranking))
+        }
+    }
+
+    fn shape(&self) -> RowShape {
+        RowShape { columns: self.rows.problem.dimension(), is_wide: self.rows.problem.array_type().is_err() }
+    }
+
+    fn listing(&self, py: Python, batch: usize, source: Box<Source>) -> PyResult<Listing> {
+        Listing::start(py, self.engine.get().job(py)?, self.is_tiny, batch, source)
+    }
+
+    fn forwards(&self, skip: Integer, limit: Option<Integer>) -> Box<Source> {
+        let rows = Arc::clone(&self.rows);
+        let shape = self.shape();
+        Box::new(move |settings, from, receive| {
+            let query = rows.query(settings).skip(skip.clone() + from);
+            match &limit {
+                Some(limit) => shape.list(&query.limit(limit.clone() - from), receive),
+                None => shape.list(&query, receive),
+            }
+        })
     }
 
     fn row<'py>(py: Python<'py>, row: Option<Vec<Integer>>) -> PyResult<Option<Object<'py>>> {
@@ -113,7 +141,7 @@ impl Set {
         };
         let (n, generators) = (rows.problem.element().to_f64(), rows.problem.generators());
         let prefixes: f64 = generators[..generators.len() - 1].iter().map(|g| (n / g.to_f64()).floor() + 1.0).product();
-        let is_plain = rows.predicate.is_none() && rows.window.is_none() && !engine.get().asks_for_devices();
+        let is_plain = rows.predicate.is_none() && rows.window.is_none() && engine.get().leaves_the_choice();
         Ok(Self {
             is_tiny: is_plain && prefixes < TINY && n < 1e6 && generators.len() < 64,
             rows: Arc::new(rows),
@@ -163,13 +191,31 @@ impl Set {
         rows.iter().map(|row| convert::tuple(py, row)).collect()
     }
 
-    fn stream(&self, skip: &Object, limit: Option<&Object>) -> PyResult<Stream> {
-        let (py, skip, limit) = (skip.py(), convert::integer(skip)?, limit.map(convert::integer).transpose()?);
-        let (rows, is_wide) = (Arc::clone(&self.rows), self.rows.problem.array_type().is_err());
-        Stream::start(py, (self.engine.get().job(py)?, rows.problem.dimension(), self.is_tiny), move |job, each| {
-            let query = rows.query(&job.settings).skip(skip);
-            produce(&limit.map_or(query.clone(), |limit| query.limit(limit)), is_wide, each)
-        })
+    fn tuples(&self, skip: &Object, limit: Option<&Object>) -> PyResult<Tuples> {
+        let source = self.forwards(convert::integer(skip)?, limit.map(convert::integer).transpose()?);
+        self.listing(skip.py(), 1, source).map(Tuples)
+    }
+
+    /// For a set of `count` rows.
+    fn reversed(&self, count: &Object) -> PyResult<Tuples> {
+        let rows = Arc::clone(&self.rows);
+        let shape = self.shape();
+        let end = convert::integer(count)?;
+        let source: Box<Source> = Box::new(move |settings, from, receive| {
+            shape.list_reversed(&rows.query(settings), end.clone() - from, receive)
+        });
+        self.listing(count.py(), 1, source).map(Tuples)
+    }
+
+    /// With no `dtype`, the arrays hold Python's integers.
+    fn batches(&self, py: Python, rows: usize, dtype: Option<Object>) -> PyResult<Batches> {
+        let columns = self.shape().columns;
+        if let Some(dtype) = &dtype {
+            // This refuses a wrong type even where the set has no rows.
+            Array::new(0, columns, dtype)?;
+        }
+        let listing = self.listing(py, rows, self.forwards(Integer::ZERO, None))?;
+        Ok(Batches { listing, columns, dtype: dtype.map(Bound::unbind) })
     }
 
     /// The name of the 64-bit type that holds every coefficient.
@@ -184,7 +230,7 @@ impl Set {
         let mut array = Array::new(rows, self.rows.problem.dimension(), dtype)?;
         let mut cells = array.cells();
         self.ask(dtype.py(), |query| {
-            let mut outcome = Ok(0);
+            let mut outcome = Ok(());
             let report = query.list(Layout::Binary, |batch| {
                 outcome = cells.write(batch.bytes);
                 if outcome.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
