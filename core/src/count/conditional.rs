@@ -62,8 +62,9 @@ impl Conditional {
         let mut longest = 0.0;
         for case in &cases.cases {
             context.check()?;
-            let product =
-                plan.product(case).map(|(_, candidate)| Candidate::new(candidate.method, candidate.cost.times(counts)));
+            let product = plan
+                .product(case, context)
+                .map(|(_, candidate)| Candidate::new(candidate.method, candidate.cost.times(counts)));
             let other = product
                 .filter(|_| forced != Some(Method::Cones))
                 .map_or(f64::INFINITY, |product| product.cost.within(memory));
@@ -123,7 +124,7 @@ impl Conditional {
     }
 
     /// The cheaper way to count `case` as a product, if it is one.
-    fn product(&self, case: &Case) -> Option<(CaseFormula, Candidate)> {
+    fn product(&self, case: &Case, context: Context) -> Option<(CaseFormula, Candidate)> {
         let product = Product::of(&self.problem, &self.cases, case)?;
         let setup = self.problem.dimension() as f64 * tuning::CASE_BOUND;
         let priced = |method, cost: Cost| Candidate::new(method, Cost { time: cost.time + setup, ..cost });
@@ -134,7 +135,7 @@ impl Conditional {
             .flatten();
         let unbounded = terms.map(|terms| {
             let generators = product.generators();
-            let each = Formula::new(&generators, &product.element, self.memory).best();
+            let each = Formula::new(&generators, &product.element, self.memory).best(context);
             let cost = Cost { time: terms.len() as f64 * (each.cost.time + tuning::PEELED_TERM), ..each.cost };
             (CaseFormula::Unbounded(generators, terms.into_iter().collect()), priced(each.method, cost))
         });
@@ -151,7 +152,7 @@ impl Conditional {
                 || (candidate.cost.within(self.memory) <= cone_time && self.forced != Some(Method::Cones))
         };
         match self
-            .product(case)
+            .product(case, context)
             .filter(|(_, candidate)| beats_cones(candidate))
             .map_or(CaseFormula::Cones, |(formula, _)| formula)
         {

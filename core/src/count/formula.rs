@@ -28,7 +28,7 @@ impl Formula {
     }
 
     /// The formulas that apply. Unless `all` is set, those that cannot be the cheapest are left out unpriced.
-    pub(crate) fn candidates(&self, all: bool) -> Vec<Candidate> {
+    pub(crate) fn candidates(&self, all: bool, context: Context) -> Vec<Candidate> {
         let Some(problem) = &self.problem else {
             return vec![Candidate::new(Method::ClosedForm, Cost { time: tuning::FORMULA_START, bytes: 0.0 })];
         };
@@ -42,7 +42,7 @@ impl Formula {
         }
         let rival = candidates.iter().map(|candidate| candidate.cost.within(self.memory)).fold(f64::INFINITY, f64::min);
         if all || (rival >= tuning::WORTH_CONES && problem.dimension() > 3) {
-            let price = self.cone_price(if all { f64::INFINITY } else { rival });
+            let price = self.cone_price(if all { f64::INFINITY } else { rival }, context);
             candidates.extend(price.map(|price| Candidate::new(Method::Cones, price.cost(1.0, 0))));
         }
         candidates
@@ -61,20 +61,21 @@ impl Formula {
             .map_or(time, |peeling| time.min(peeling.cost.within(self.memory)))
     }
 
-    /// The price of cones, if they can beat a method that takes `rival`. It takes a fifth of a second at most.
-    pub(super) fn cone_price(&self, rival: f64) -> Option<ConePrice> {
+    /// The price of cones, if they can beat a method that takes `rival` and the job is not cancelled first.
+    pub(super) fn cone_price(&self, rival: f64, context: Context) -> Option<ConePrice> {
         let problem = self.problem.as_ref().filter(|problem| problem.dimension() <= tuning::MOST_CONE_DIMENSION)?;
         let (generators, n) = (problem.generators(), problem.element());
         // A lattice with a pattern has far fewer cones than is typical, which is worth finding out only for a long job.
         let likely = likely_leaves(generators.len() - 1, generators[generators.len() - 1].significant_bits().into());
         let is_worth = likely < 1e30 && (rival > tuning::PROGRESS_RANKING || likely * tuning::TYPICAL_LEAF < rival);
-        is_worth
-            .then(|| price_cones(&Polytope::whole(problem), count_bits(generators, n), rival, Context::NONE).ok()?)?
+        is_worth.then(|| {
+            price_cones(&Polytope::whole(problem), count_bits(generators, n), rival, context.silent()).ok()?
+        })?
     }
 
     /// The cheapest that fits the memory, or else the one that needs least.
-    pub(crate) fn best(&self) -> Candidate {
-        cheapest(self.candidates(false), self.memory).unwrap_or(Candidate::new(Method::Series, Cost::NEVER))
+    pub(crate) fn best(&self, context: Context) -> Candidate {
+        cheapest(self.candidates(false, context), self.memory).unwrap_or(Candidate::new(Method::Series, Cost::NEVER))
     }
 
     /// Summing over the coefficients of the largest generators, with as many of them as is cheapest.
@@ -130,7 +131,7 @@ impl Formula {
         context: Context,
     ) -> Result<Integer> {
         let formula = Self::new(generators, n, memory.max(tuning::SMALL_TABLE).saturating_mul(2));
-        formula.evaluate(formula.best().method, context)
+        formula.evaluate(formula.best(context).method, context)
     }
 }
 

@@ -45,25 +45,24 @@ pub(crate) struct Suffixes {
 
 impl Suffixes {
     /// Plans for about `queries` counts at each level. Nothing is computed until [`Self::build`].
-    pub(crate) fn plan(problem: Problem, queries: f64, memory: usize, prefers_cones: bool) -> Self {
+    pub(crate) fn plan(problem: Problem, queries: f64, memory: usize, prefers_cones: bool, context: Context) -> Self {
         let (generators, n) = (problem.generators(), problem.element());
         let d = generators.len();
-        let whole = Formula::new(generators, n, memory).best().cost;
+        let whole = Formula::new(generators, n, memory).best(context).cost;
         let mut layout = Vec::new();
         let (mut bytes, mut time, mut last) = (0.0, 0.0, None);
         // Planning each of thousands of levels would be slow; the whole bounds them all.
         let (known, kept) = (vec![OnceCell::new(); d], tuning::KEPT_CONES.of(memory));
         let priced = |level: usize| {
             let formula = Formula::new(&generators[level..], n, memory);
-            let each = formula.best().cost;
+            let each = formula.best(context).cost;
             let is_worth = prefers_cones || (d - level > 3 && each.within(memory) * queries >= tuning::WORTH_CONES);
             let price = is_worth
                 .then(|| {
-                    formula.cone_price(if prefers_cones {
-                        f64::INFINITY
-                    } else {
-                        each.within(memory) * queries / tuning::CONE_GAIN
-                    })
+                    formula.cone_price(
+                        if prefers_cones { f64::INFINITY } else { each.within(memory) * queries / tuning::CONE_GAIN },
+                        context,
+                    )
                 })
                 .flatten();
             let cones = price.map(|price| price.cost(queries, kept).times(1.0 / queries.max(1.0)));

@@ -83,7 +83,8 @@ impl Elements {
         // There would be no report at all, so the lattice and cones may give what they can.
         let (top, memory) = (&self.top, self.planner.memory);
         keys.extend(
-            (Formula::new(top.generators(), top.element(), memory).best().cost.within(memory) <= tuning::CHEAP.0)
+            (Formula::new(top.generators(), top.element(), memory).best(self.planner.context()).cost.within(memory)
+                <= tuning::CHEAP.0)
                 .then_some(Invariant::Count),
         );
         if is_planned(self.length_method(Invariant::MinLength), self.patience())?

@@ -77,7 +77,7 @@ impl Planner {
             return self.plan_filtered_count(set, order);
         }
         let formula = Formula::new(set.problem.generators(), set.problem.element(), self.memory);
-        let mut candidates = formula.candidates(self.forced.is_some());
+        let mut candidates = formula.candidates(self.forced.is_some(), self.context());
         let rival = cheapest(candidates.iter().copied(), self.memory)
             .map_or(f64::INFINITY, |best| best.cost.within(self.memory));
         // Sampling a vast tree would take about as long as a quick formula does.

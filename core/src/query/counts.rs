@@ -66,8 +66,10 @@ impl Counts {
         }
         let by_formula = !self.planner.enumerates && self.set.predicate.is_none() && len > 1;
         let series = (by_formula && self.planner.forced.is_none_or(|method| method == Method::Series)).then(|| {
-            let single =
-                Formula::new(&generators, &Integer::from(&first + (len - 1)), memory).best().cost.within(memory);
+            let single = Formula::new(&generators, &Integer::from(&first + (len - 1)), memory)
+                .best(self.planner.context())
+                .cost
+                .within(memory);
             let window = Candidate::new(Method::Series, series::cost(&generators, &first, len));
             let patience = if self.planner.forced.is_some() {
                 tuning::TOO_LONG

@@ -101,6 +101,8 @@ impl Planner {
     /// The forced method if it applies, and otherwise the fastest that fits the memory.
     /// It refuses a `task` that surely takes more than `patience` nanoseconds, and says what memory would help.
     pub(crate) fn choose(&self, task: &str, mut candidates: Vec<Candidate>, patience: f64) -> Result<Candidate> {
+        // Pricing that was cancelled leaves candidates out, which must not pass for a refusal.
+        self.context().check()?;
         let is_forced = |candidate: &Candidate| Some(candidate.method) == self.forced;
         if candidates.iter().any(is_forced) {
             candidates.retain(is_forced);

@@ -74,7 +74,10 @@ impl Planner {
             cases.map(|cases| (cases.chosen.cost, Index::Cases(cases.into())))
         } else {
             let (probes, cones) = (queries as f64 * tuning::UNRANK_PROBES, self.forced == Some(Method::Cones));
-            let suffixes = set.problem.reduced().map(|problem| Suffixes::plan(problem, probes, self.memory, cones));
+            let suffixes = set
+                .problem
+                .reduced()
+                .map(|problem| Suffixes::plan(problem, probes, self.memory, cones, self.context()));
             suffixes.map(|suffixes| (suffixes.cost, Index::Counts(suffixes.into())))
         };
         let mut candidates = Vec::from_iter(counts.iter().map(|(cost, _)| Candidate::new(Method::SuffixCounts, *cost)));

@@ -74,7 +74,8 @@ impl Problem {
     /// About how many rows there are, within a few milliseconds. It is infinite past the range of a float.
     pub fn estimate(&self) -> f64 {
         let formula = Formula::new(self.generators(), self.element(), tuning::PROGRESS_MEMORY);
-        let best = Some(formula.best()).filter(|best| best.cost.within(tuning::PROGRESS_MEMORY) <= tuning::QUICK_COUNT);
+        let best = Some(formula.best(Context::NONE))
+            .filter(|best| best.cost.within(tuning::PROGRESS_MEMORY) <= tuning::QUICK_COUNT);
         let exact = best.and_then(|best| formula.evaluate(best.method, Context::NONE).ok());
         let sampled =
             || Tree::bare(self, None).map_or(0.0, |tree| tree.sample_work(&Slice::ALL, tuning::PLAN_SAMPLES, 0).rows);
