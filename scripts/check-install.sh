@@ -6,6 +6,8 @@ need_opencl git=git python3-venv=python3
 
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
+repository=$PWD
+shared_target=${CARGO_TARGET_DIR:-$PWD/target}
 checkout=factorset-install-check-$$
 git clone --quiet . "$work/$checkout"
 cd "$work"
@@ -49,3 +51,9 @@ assert all((importlib.resources.files(factorset) / name).is_file() for name in (
     fi
     echo "$root: the installed binary ran an OpenCL job"
 done
+
+# Python starts a process differently from Rust, so the script that pip installs takes the tests that could show it.
+cd "$repository"
+unset CARGO_PROFILE_DEV_OPT_LEVEL
+CARGO_TARGET_DIR=$shared_target FACTORSET_UNDER_TEST=$work/pip-wheel/bin/factorset \
+    cargo test --quiet "${TESTED[@]}" --test suite -- commands:: output:: signals:: terminal::

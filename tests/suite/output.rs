@@ -155,3 +155,13 @@ fn a_finished_line_does_not_wait_for_the_next() {
     child.wait().unwrap();
     assert_eq!(first.unwrap().unwrap(), "1000001 1");
 }
+
+#[test]
+fn a_closed_standard_descriptor_never_becomes_a_file() {
+    let job = "factorset list 60 6 9 20 --backend opencl --precision 128 --stats -o rows.txt";
+    for closed in ["2>&-", ">&- 2>&-", "<&- >&- 2>&-"] {
+        let folder = Folder::new();
+        folder.shell(&format!("{job} {closed}")).success();
+        assert_eq!(folder.read("rows.txt"), b"10 0 0\n7 2 0\n4 4 0\n1 6 0\n0 0 3\n", "{closed}");
+    }
+}

@@ -57,7 +57,7 @@ fn an_interrupted_run_leaves_nothing() {
 #[test]
 fn a_signal_that_was_ignored_stays_ignored() {
     let folder = Folder::new();
-    let script = format!("trap '' HUP INT; exec {BINARY} {ENDLESS}");
+    let script = format!("trap '' HUP INT; exec {} {ENDLESS}", *BINARY);
     let mut child = bounded(Command::new("sh").args(["-c", &script])).current_dir(folder.path("")).spawn().unwrap();
     wait_until(|| !folder.names().is_empty());
     for signal in [Signal::HUP, Signal::INT] {
@@ -70,7 +70,7 @@ fn a_signal_that_was_ignored_stays_ignored() {
 #[test]
 fn control_c_ends_a_shell_loop() {
     let (folder, (mut keyboard, slave)) = (Folder::new(), terminal());
-    let script = format!("for turn in 1; do {BINARY} {ENDLESS}; done; touch went-on");
+    let script = format!("for turn in 1; do {} {ENDLESS}; done; touch went-on", *BINARY);
     let mut shell = Command::new("bash");
     bounded(&mut shell).args(["-c", &script]).current_dir(folder.path("")).stdin(slave);
     let take_terminal = || {

@@ -13,7 +13,10 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use serde_json::Value;
 
-pub const BINARY: &str = env!("CARGO_BIN_EXE_factorset-under-test");
+/// `FACTORSET_UNDER_TEST` names another in its place, such as the script that pip installs.
+pub static BINARY: LazyLock<String> = LazyLock::new(|| {
+    std::env::var("FACTORSET_UNDER_TEST").unwrap_or_else(|_| env!("CARGO_BIN_EXE_factorset-under-test").to_owned())
+});
 pub const FORMATS: [&str; 6] = ["text", "csv", "json", "jsonl", "gap", "npy"];
 
 pub fn root() -> &'static Path {
@@ -22,7 +25,7 @@ pub fn root() -> &'static Path {
 
 /// A command from words. Single quotes keep words together.
 pub fn command(line: &str) -> Command {
-    let mut command = Command::new(BINARY);
+    let mut command = Command::new(&*BINARY);
     for (index, part) in line.split('\'').enumerate() {
         if index % 2 == 1 {
             command.arg(part)
@@ -122,7 +125,7 @@ impl Folder {
     /// Runs a script in which `factorset` is the binary.
     pub fn shell(&self, script: &str) -> Ran {
         let bin = tempfile::tempdir().unwrap();
-        std::os::unix::fs::symlink(BINARY, bin.path().join("factorset")).unwrap();
+        std::os::unix::fs::symlink(&*BINARY, bin.path().join("factorset")).unwrap();
         let path = format!("{}:{}", bin.path().display(), std::env::var("PATH").unwrap());
         Ran::of(
             bounded(&mut Command::new("bash"))
