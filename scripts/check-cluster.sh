@@ -60,6 +60,33 @@ END
     await node_is_idle
 }
 
+# same_as_whole FILE... says whether the shards, and no others, make the listing that the checks below ask for.
+same_as_whole() { factorset merge "$@" | cmp - <(factorset list 600 6 9 20); }
+
+# Jobs that inherit the variables of another, with the step daemon in sight and hidden from them as by a container.
+check_inherited() {
+    local hide name list
+    for hide in '' 'unshare --pid --fork --mount-proc'; do
+        name=${hide:+hidden-}
+        list="$hide factorset list 600 6 9 20 --shard auto -o $name"
+        # shellcheck disable=SC2016
+        srun --ntasks=3 --mpi=pmi2 sh -c 'test "$SLURM_PROCID" != 0 || sbatch --quiet --ntasks=2 --array=1-2 --wrap "$1"' sh \
+            "${list}pmi-{shard}.txt && srun --mpi=none ${list}steps-{shard}.txt"
+        sbatch --quiet --ntasks=4 --wrap "srun --preserve-env --ntasks=2 ${list}preserved-{shard}.txt"
+        await queue_is_empty
+        same_as_whole "$name"pmi-{1,2}.txt
+        same_as_whole "$name"steps-{1..4}.txt
+        same_as_whole "$name"preserved-{1,2}.txt
+    done
+    example plain.sh
+    printf '#!/bin/sh\n#SBATCH --ntasks=2\nsrun factorset list 600 6 9 20 --shard auto -o plain-{shard}.txt\n' >plain.sbatch
+    # shellcheck disable=SC2016
+    sbatch --quiet --array=1-2 --wrap 'test $SLURM_ARRAY_TASK_ID = 1 || sh plain.sh'
+    await queue_is_empty
+    same_as_whole plain-{1,2}.txt
+    echo "Inherited variables of PMI, of an allocation and of an array change no shard"
+}
+
 check_slurm() {
     local job expected
     start_slurm
@@ -87,7 +114,7 @@ check_slurm() {
     echo "Slurm array: $expected, with task 3 cancelled and run again"
 
     sbatch --quiet --wait --array=10-20:5 --wrap 'factorset list 600 6 9 20 --shard auto -o stepped-{shard}.txt'
-    factorset merge stepped-{1,2,3}.txt | cmp - <(factorset list 600 6 9 20)
+    same_as_whole stepped-{1,2,3}.txt
     if sbatch --quiet --wait --array=1,2,5 --wrap 'factorset list 600 6 9 20 --shard auto' ||
         sbatch --quiet --wait --ntasks=2 --wrap 'factorset list 600 6 9 20 --shard auto'; then
         echo "--shard auto guessed" >&2
@@ -98,7 +125,7 @@ check_slurm() {
     srun --ntasks=4 sh -c 'test "$SLURM_PROCID" != 2 || sbatch --quiet --ntasks=4 --array=1-2 \
         --wrap "factorset list 600 6 9 20 --shard auto -o nested-{shard}.txt"'
     await queue_is_empty
-    factorset merge nested-{1,2}.txt | cmp - <(factorset list 600 6 9 20)
+    same_as_whole nested-{1,2}.txt
     if srun --ntasks=4 factorset list 600 6 9 20 --shard auto -o same.txt 2>same.err; then
         echo "four shards wrote one file" >&2
         return 1
@@ -107,12 +134,20 @@ check_slurm() {
     bash -e srun.sh
     factorset list 9000 13 37 38 40 --format csv | cmp - rows.csv
     echo "srun and a stepped array: the merged listings equal the whole"
+    check_inherited
+    allow_mpi
+    sbatch --quiet --wait --ntasks=3 --wrap 'mpirun -n 3 factorset list 600 6 9 20 --shard auto -o mpi-{shard}.txt'
+    same_as_whole mpi-{1,2,3}.txt
+}
+
+allow_mpi() {
+    export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
+    export PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
 }
 
 check_mpi() {
     example mpirun.sh
-    export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
-    export PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
+    allow_mpi
     [[ $(bash -e mpirun.sh) == "$(factorset any 9000 13 37 38 40 41 --where 'a1^2 + a2^2 == a3^2 and min > 0')" ]]
     echo "mpirun: the merged shards give the first match"
 }

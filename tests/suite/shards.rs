@@ -94,6 +94,8 @@ fn auto_reads_each_launcher() {
                 .envs(variables.split_whitespace().filter_map(|pair| pair.split_once('='))),
         )
     };
+    let pmi_step = " PMI_RANK=0 PMI_SIZE=3 SLURM_STEP_NUM_TASKS=3";
+    let preserved = "SLURM_PROCID=0 SLURM_STEP_NUM_TASKS=2 ";
     for (variables, shard) in [
         (array(0, 0, 3, 1, 4), "1/4"),
         (array(17, 7, 22, 5, 4), "3/4"),
@@ -117,6 +119,16 @@ fn auto_reads_each_launcher() {
                 + " SLURM_STEP_NUM_TASKS=2 SLURM_STEP_TASKS_PER_NODE=2 SLURM_TASKS_PER_NODE=2 SLURM_GTIDS=0,1",
             "3/8",
         ),
+        // What `sbatch` in a shell of `srun -n3 --mpi=pmi2` leaves; then the same with a step, and with MPICH, inside it.
+        (array(2, 1, 4, 1, 4) + pmi_step + " SLURM_STEP_TASKS_PER_NODE=3 SLURM_GTIDS=0", "2/4"),
+        (
+            array(2, 1, 4, 1, 4) + pmi_step + " PMI_JOBID=7.0 SLURM_JOB_ID=9 SLURM_STEP_NUM_TASKS=2 SLURM_PROCID=1",
+            "4/8",
+        ),
+        (array(2, 1, 4, 1, 4) + pmi_step + " SLURM_STEP_TASKS_PER_NODE=3 SLURM_GTIDS=0 MPI_LOCALNRANKS=3", "4/12"),
+        // The first task of `srun --preserve-env`, on one node and on two.
+        (preserved.to_owned() + "SLURM_STEP_TASKS_PER_NODE=2 SLURM_TASKS_PER_NODE=4 SLURM_GTIDS=0,1", "1/2"),
+        (preserved.to_owned() + "SLURM_STEP_TASKS_PER_NODE=1(x2) SLURM_TASKS_PER_NODE=4(x2),1 SLURM_GTIDS=0", "1/2"),
         ("SGE_TASK_ID=5 SGE_TASK_FIRST=2 SGE_TASK_LAST=10 SGE_TASK_STEPSIZE=3".to_owned(), "2/3"),
         ("SGE_TASK_ID=2 SGE_TASK_FIRST=1 SGE_TASK_LAST=2 SGE_TASK_STEPSIZE=1 PMI_RANK=0 PMI_SIZE=2".to_owned(), "3/4"),
         ("SGE_TASK_ID=undefined LSB_JOBINDEX=0 LSB_JOBINDEX_END=0 PMI_RANK=1 PMI_SIZE=2".to_owned(), "2/2"),
