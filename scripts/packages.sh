@@ -80,15 +80,16 @@ need_test_build() {
     stage_module debug
 }
 
-# The commit whose commands, API and stored files every later one must keep working.
-RELEASED=0a4ab58
+# The last release. Every later commit must keep its commands, API and stored files working.
+export RELEASED=598d263
 
-# Builds the released binary, once, and names it in FACTORSET_RELEASED.
-need_released() {
-    local folder=$TOOLS/released-$RELEASED
-    export FACTORSET_RELEASED=$folder/target/release/factorset
-    [[ -x $FACTORSET_RELEASED ]] && return 0
+# need_release COMMIT VARIABLE
+# Builds the binary of a release, once, and names it in the variable.
+need_release() {
+    local folder=$TOOLS/released-$1
+    export "$2=$folder/target/release/factorset"
+    [[ -x ${!2} ]] && return 0
     mkdir -p "$folder"
-    git archive "$RELEASED" | tar -x -C "$folder"
+    git archive "$1" | tar -x -C "$folder"
     (cd "$folder" && CARGO_TARGET_DIR=$folder/target cargo build --release --locked)
 }

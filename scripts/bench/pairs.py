@@ -43,13 +43,13 @@ def pairs(_: Peers) -> None:
                 require(output(ours) == output(job(d, n, "--method", "walk")), "the methods differ")
                 now = side_by_side([ours], 5)[0]
                 # A small job puts the released kernel in the driver's cache.
-                once(released(job(d, 400, "--backend", backend)))
-                before = once(released(ours))
+                once(released(job(d, 400, "--backend", backend), "FACTORSET_FIRST_RELEASE"))
+                before = once(released(ours, "FACTORSET_FIRST_RELEASE"))
                 rate = f"{rows_of(d, n) / now / 1e9:.1f}"
                 yield [d, n, backend, show(now), rate, show(before), ratio(before / now, before >= target * now)]
 
     text = "`count --where 'a1*a2 + a3^2 == a(d-1)*ad + 7'`.  Targets: 10, 30 and 50 times on PoCL, and 3 on threads."
-    header = ["d", "n", "back end", "time", "10^9 rows a second", "released", "times faster"]
+    header = ["d", "n", "back end", "time", "10^9 rows a second", "0a4ab58", "times faster"]
     table("Heads times tails", text, header, speeds())
 
     def larger() -> Iterator[list[object]]:

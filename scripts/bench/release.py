@@ -9,9 +9,9 @@ from peers import Peers
 WHERE = ["--where", "a1 % 7 != a2 % 5"]
 
 
-def released(job: list[str]) -> list[str]:
-    """The same job for the released binary, which `./dev bench` builds."""
-    return [os.environ["FACTORSET_RELEASED"], *job[1:]]
+def released(job: list[str], variable: str = "FACTORSET_RELEASED") -> list[str]:
+    """The same job for the binary of a release, which `./dev bench` builds and names in `variable`."""
+    return [os.environ[variable], *job[1:]]
 
 
 def jobs() -> Iterator[list[object]]:
