@@ -51,7 +51,7 @@ pub(super) struct Body {
     pub(super) bracket: Option<char>,
 }
 
-impl Text {
+impl Text<'_> {
     /// What follows the titles and headers. Each of those adds a note, so that none is dropped in silence.
     fn after_headings(&self, notes: &mut Vec<String>) -> Result<&str, String> {
         let (mut rest, mut header) = (&self.clean[..], "");

@@ -1,16 +1,23 @@
 //! Reading what the user typed or saved.
 
+mod amount;
 mod cells;
+mod comments;
+mod currency;
 pub(crate) mod decimal;
 pub(crate) mod decode;
 mod frame;
 mod grid;
+mod labels;
+pub(crate) mod lines;
 mod list;
 mod nested;
+mod one_column;
 pub(crate) mod read;
+mod rows;
 pub(crate) mod set;
 pub(crate) mod subject;
 mod table;
-mod text;
+pub(crate) mod text;
 mod transcript;
 mod values;

@@ -3,7 +3,7 @@
 use factorset_core::MAX_DEPTH;
 
 use super::table::{Column, Table, is_numeric};
-use super::text::{Text, is_quote};
+use super::text::{Cell, Text, is_quote};
 
 enum Node<'a> {
     Atom(&'a str),
@@ -60,7 +60,11 @@ impl<'a> Node<'a> {
 }
 
 /// The table that the text holds, with a note on what was passed over. Lists without names count only if `even_rows`.
-pub(super) fn parse(text: &Text, even_rows: bool) -> Option<(Table<'_>, Option<String>)> {
+pub(super) fn parse(text: &Text, even_rows: bool) -> Option<(Table, Option<String>)> {
+    let column = |name: Option<&str>, cells: Vec<&str>| Column {
+        name: name.map(str::to_owned),
+        cells: cells.into_iter().map(|cell| Cell { text: cell.to_owned(), at: text.range_of(cell).start }).collect(),
+    };
     let (mut rest, mut values) = (text.clean.trim(), Vec::new());
     // JSON Lines has a record on each line.
     while !rest.trim_start().is_empty() {
@@ -74,16 +78,14 @@ pub(super) fn parse(text: &Text, even_rows: bool) -> Option<(Table<'_>, Option<S
         let fields = items.first().filter(|(_, first)| even_rows || is_object(first))?.1.items();
         let is_alike =
             |(_, row): &(_, Node)| row.items().iter().map(|(key, _)| key).eq(fields.iter().map(|(key, _)| key));
-        let column = |index: usize| {
-            Some(Column {
-                name: fields[index].0,
-                cells: items.iter().map(|(_, row)| row.items()[index].1.cell()).collect::<Option<_>>()?,
-            })
+        let field = |index: usize| {
+            let cells = items.iter().map(|(_, row)| row.items()[index].1.cell()).collect::<Option<_>>()?;
+            Some(column(fields[index].0, cells))
         };
-        items.iter().all(is_alike).then(|| (0..fields.len()).map(column).collect::<Option<_>>())??
+        items.iter().all(is_alike).then(|| (0..fields.len()).map(field).collect::<Option<_>>())??
     } else if items.iter().all(|(_, value)| matches!(value, Node::Atom(_))) {
         note = Some("took the generators from the values of the object".to_owned());
-        vec![Column { name: None, cells: top.cells()? }]
+        vec![column(None, top.cells()?)]
     } else {
         let lists = items.iter().filter(|(_, value)| matches!(value, Node::Group(_)));
         let single = items.iter().filter(|(_, value)| matches!(value, Node::Atom(text) if is_numeric(text)));
@@ -93,7 +95,7 @@ pub(super) fn parse(text: &Text, even_rows: bool) -> Option<(Table<'_>, Option<S
         // pandas can save the labels of the rows and of the columns as lists of their own.
         let is_split = items.iter().any(|(key, _)| *key == Some("data"));
         let lists = lists.filter(|(key, _)| !(is_split && matches!(key, Some("index" | "columns"))));
-        lists.map(|(name, list)| Some(Column { name: *name, cells: list.cells()? })).collect::<Option<_>>()?
+        lists.map(|(name, list)| Some(column(*name, list.cells()?))).collect::<Option<_>>()?
     };
     (!columns.is_empty()).then_some((Table { columns, is_labelled: false, may_be_rounded: false }, note))
 }

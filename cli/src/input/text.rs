@@ -2,7 +2,12 @@
 
 use std::ops::Range;
 
-const SHEET_ERRORS: [&str; 7] = ["N/A", "DIV/0!", "VALUE!", "REF!", "NAME?", "NUM!", "NULL!"];
+use crate::args::DecimalMark;
+use crate::error::quote;
+
+/// What a spreadsheet shows, after a `#`, for a number that it has lost.
+const SHEET_ERRORS: &str = "N/A DIV/0! VALUE! REF! NAME? NUM! NULL! SPILL! CALC! ERROR! NV WERT! BEZUG! ZAHL! \
+    N/D N/B VALEUR! NOM? NOMBRE! ¡VALOR! ¡DIV/0! ¡REF!";
 /// Words that stand for a missing number, and so are never a heading or a label.
 const MISSING: [&str; 13] = [
     "nan",
@@ -37,7 +42,7 @@ pub(super) fn is_filler(c: char) -> bool {
 /// Whether `word` is what some program writes for a value that it does not have.
 pub(super) fn is_missing(word: &str) -> bool {
     MISSING.iter().any(|missing| word.eq_ignore_ascii_case(missing))
-        || word.strip_prefix('#').is_some_and(|error| SHEET_ERRORS.contains(&error))
+        || word.strip_prefix('#').is_some_and(|error| SHEET_ERRORS.split_whitespace().any(|known| known == error))
 }
 
 /// The lines of `text`, whatever ends them.
@@ -50,28 +55,47 @@ pub(super) fn lines(text: &str) -> Vec<String> {
         .collect()
 }
 
+/// What the user has said of how to read.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Options<'a> {
+    pub(crate) column: Option<&'a str>,
+    /// Whether numbers may be fractions.
+    pub(crate) allows_point: bool,
+    /// That of files. What is typed always has a point.
+    pub(crate) mark: Option<DecimalMark>,
+}
+
+/// A cell of a table, and where its row starts in the [`Text`].
+#[derive(Clone)]
+pub(super) struct Cell {
+    pub(super) text: String,
+    pub(super) at: usize,
+}
+
 /// A text with plain line ends and no comments, which remembers its line numbers.
-pub(super) struct Text {
+pub(super) struct Text<'a> {
     pub(super) clean: String,
     /// Where each line of the original starts in `clean`.
     starts: Vec<usize>,
     pub(super) is_file: bool,
-    /// Whether numbers may have a decimal point.
-    pub(super) allows_point: bool,
+    pub(super) options: Options<'a>,
 }
 
-impl Text {
-    pub(super) fn new(lines: &[String], is_file: bool, allows_point: bool) -> Self {
+impl<'a> Text<'a> {
+    pub(super) fn new(lines: &[impl AsRef<str>], is_file: bool, options: Options<'a>) -> Self {
         let (mut clean, mut starts) = (String::new(), Vec::new());
-        for line in lines {
+        for line in lines.iter().map(AsRef::as_ref) {
             starts.push(clean.len());
-            let line = if is_file { without_comment(line) } else { line };
             // GAP breaks a long number with a backslash.
             let continued = line.trim_end().strip_suffix('\\');
             clean.push_str(continued.unwrap_or(line));
             clean.extend(continued.is_none().then_some('\n'));
         }
-        Self { clean, starts, is_file, allows_point }
+        Self { clean, starts, is_file, options }
+    }
+
+    pub(super) fn about_cell(&self, cell: &Cell, cause: &str) -> String {
+        self.about(cell.at, format!("{}: {cause}", quote(&cell.text)))
     }
 
     /// A message about the place `at`, with its line if this is a file.
@@ -87,11 +111,13 @@ impl Text {
     }
 }
 
-/// A spreadsheet's error, such as `#N/A`, stands for a lost number and is no comment.
-pub(super) fn without_comment(line: &str) -> &str {
-    match line.split_once('#') {
-        _ if ["//", "```"].iter().any(|start| line.trim_start().starts_with(start)) => "",
-        Some((before, after)) if !SHEET_ERRORS.iter().any(|error| after.starts_with(error)) => before,
-        _ => line,
+/// Whether a comment could begin at this place. A spreadsheet's error, such as `#N/A`, is none.
+pub(super) fn comment_start(line: &str, at: usize) -> bool {
+    if let Some(after) = line[at..].strip_prefix('#') {
+        let is_error =
+            |error| after.strip_prefix(error).is_some_and(|rest: &str| !rest.starts_with(char::is_alphabetic));
+        return !SHEET_ERRORS.split_whitespace().any(is_error);
     }
+    // A spreadsheet that saves a comment with a comma in it puts it in quotes.
+    at == 0 && ["//", "```", "\"# "].iter().any(|start| line.trim_start().starts_with(start))
 }

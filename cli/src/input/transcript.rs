@@ -2,7 +2,7 @@
 //!
 //! Every line keeps its number. A remark that states a size is checked, since it shows a copy that was cut short.
 
-use super::text::without_comment;
+use super::comments::without_comment;
 use crate::error::quote;
 
 /// What stands before typed input, with `#` for a number.

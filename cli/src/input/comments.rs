@@ -1,0 +1,155 @@
+//! Telling a comment from a `#` that belongs to a cell, as in `Invoice #,Amount` or `#1001,310.50`.
+
+use super::labels::mentions_a_total;
+use super::rows::{self, DELIMITERS};
+use super::table::is_numeric;
+use super::text::{comment_start, is_filler};
+use crate::error::quote;
+
+/// A line, and where a comment may begin in it.
+struct Line<'a> {
+    whole: &'a str,
+    cut: usize,
+    /// Whether what follows `cut` could also be the rest of a row.
+    is_in_doubt: bool,
+}
+
+impl<'a> Line<'a> {
+    fn new(whole: &'a str, cut: Option<usize>) -> Self {
+        let Some(cut) = cut else { return Self { whole, cut: whole.len(), is_in_doubt: false } };
+        let (before, after) = (whole[..cut].trim(), whole[cut..].strip_prefix('#'));
+        let is_in_doubt = after.is_some_and(|after| match before.rsplit([',', ';', '\t', '|']).next() {
+            _ if after.starts_with(|c: char| c.is_ascii_digit()) => true,
+            _ if before.is_empty() => after.starts_with(|c: char| c.is_alphabetic() || ",;\t".contains(c)),
+            cell => !cell.is_some_and(|cell| is_numeric(cell.trim())),
+        });
+        Self { whole, cut, is_in_doubt }
+    }
+
+    fn stripped(&self) -> &'a str {
+        &self.whole[..self.cut]
+    }
+
+    fn starts_with_a_hash(&self) -> bool {
+        self.stripped().trim().is_empty()
+    }
+
+    /// Whether it is a row of `width` cells, and would lose some with its comment.
+    fn is_a_row(&self, delimiter: u8, width: usize) -> bool {
+        let (all, kept) = (cells(self.whole, delimiter), cells(self.stripped(), delimiter).len());
+        let has_a_later_number = all.iter().skip(kept.max(1)).any(|cell| is_numeric(cell));
+        if delimiter == b' ' {
+            // The labels of a printed table have any number of words.
+            return self.whole[self.cut + 1..].starts_with(|c: char| c.is_ascii_digit()) && has_a_later_number;
+        }
+        if !self.starts_with_a_hash() {
+            return all.len() == width && kept < width;
+        }
+        // Programs write a header as a comment, but a first column may be called `#`. A row with an id counts even if
+        // its amount is spoiled, so that it is refused and not dropped.
+        let has_an_id =
+            all.first().is_some_and(|id| id.chars().filter(char::is_ascii_digit).count() >= 2 || is_numeric(&id[1..]));
+        (all.len() == width && (has_a_later_number || all[0] == "#")) || (all.len() >= width && has_an_id)
+    }
+}
+
+fn cells(line: &str, delimiter: u8) -> Vec<String> {
+    rows::split(line, delimiter).into_iter().flat_map(|row| row.cells).map(|cell| cell.text).collect()
+}
+
+/// Each line with the first `#` that stands outside the quotes of a cell, which may span lines.
+fn scan(lines: &[String]) -> Vec<Line<'_>> {
+    let mut is_quoted = false;
+    let mut scanned = Vec::new();
+    for line in lines {
+        let mut at_cell_start = true;
+        let mut cut = None;
+        for (at, c) in line.char_indices() {
+            if !is_quoted && comment_start(line, at) {
+                cut = Some(at);
+                break;
+            }
+            if c == '"' && (is_quoted || at_cell_start) {
+                is_quoted = !is_quoted;
+                // A doubled quote inside a cell opens it again.
+                at_cell_start = !is_quoted;
+            } else {
+                at_cell_start = c.is_whitespace() || ",;|[({:".contains(c);
+            }
+        }
+        scanned.push(Line::new(line, cut));
+    }
+    if is_quoted {
+        // A quote that is never closed quotes nothing.
+        return lines.iter().map(|line| Line::new(line, first_comment(line))).collect();
+    }
+    scanned
+}
+
+fn first_comment(line: &str) -> Option<usize> {
+    line.char_indices().map(|(at, _)| at).find(|&at| comment_start(line, at))
+}
+
+/// For a line that is no row of a table.
+pub(super) fn without_comment(line: &str) -> &str {
+    &line[..first_comment(line).unwrap_or(line.len())]
+}
+
+/// The lines without their comments. `is_table` says that the user has picked a column.
+pub(super) fn strip(lines: &[String], is_table: bool) -> Result<Vec<&str>, String> {
+    let lines = scan(lines);
+    let mut kept: Vec<&str> = lines.iter().map(Line::stripped).collect();
+    let last =
+        kept.iter().rfind(|line| !line.chars().all(is_filler)).map_or("", |line| line.trim_end_matches(is_filler));
+    let is_bracketed = last.ends_with([']', '}'])
+        || last.strip_suffix([')', '>']).is_some_and(|inner| inner.ends_with(|c: char| c.is_ascii_digit() || c == ']'));
+    if lines.iter().any(|line| line.is_in_doubt) && (is_table || !is_bracketed) {
+        for delimiter in DELIMITERS {
+            let rows = rows_with_a_hash(&lines, delimiter, is_table)?;
+            rows.iter().for_each(|&index| kept[index] = lines[index].whole);
+            if !rows.is_empty() {
+                break;
+            }
+        }
+    }
+    Ok(kept)
+}
+
+/// The lines whose `#` is part of a cell, if the text is a table with this delimiter.
+fn rows_with_a_hash(lines: &[Line], delimiter: u8, is_table: bool) -> Result<Vec<usize>, String> {
+    let has_digits = |line: &&Line| line.stripped().contains(|c: char| c.is_ascii_digit());
+    let sure: Vec<&Line> = lines.iter().filter(|line| !line.is_in_doubt).filter(has_digits).collect();
+    let doubtful = || (0..lines.len()).filter(|&index| lines[index].is_in_doubt);
+    // The last line shows the width best, since titles come first.
+    let last = lines.iter().rfind(|line| line.is_in_doubt || has_digits(line));
+    let last_sure = sure.last().map(|line| cells(line.stripped(), delimiter));
+    let width = match last_sure.filter(|row| row.iter().any(|cell| is_numeric(cell))) {
+        Some(row) => row.len(),
+        None => last.map_or(0, |line| cells(line.whole, delimiter).len()),
+    };
+    if width < 2 {
+        return Ok(Vec::new());
+    }
+    let rows: Vec<usize> = doubtful().filter(|&index| lines[index].is_a_row(delimiter, width)).collect();
+    let is_id = |&index: &usize| lines[index].starts_with_a_hash() && cells(lines[index].whole, delimiter)[0] != "#";
+    let Some(first_id) = rows.iter().copied().find(is_id) else { return Ok(rows) };
+
+    // Where only some rows start with `#`, they may as well be commented out.
+    let others = sure.iter().map(|line| line.stripped());
+    let others = others.chain(rows.iter().filter(|index| !is_id(index)).map(|&index| lines[index].whole));
+    let is_data = |row: &Vec<String>| {
+        (row.len() == width || delimiter == b' ')
+            && row.iter().any(|cell| is_numeric(cell))
+            && !mentions_a_total(&row[0])
+    };
+    match &others.map(|line| cells(line, delimiter)).filter(is_data).take(2).collect::<Vec<_>>()[..] {
+        [] => Ok(rows),
+        // One row of numbers is a list, and the other lines are lists that were set aside.
+        [list] if !is_table && list.iter().all(|cell| cell.is_empty() || is_numeric(cell)) => Ok(Vec::new()),
+        _ => Err(format!(
+            "line {}: {} is ambiguous: a comment, or a row whose id starts with #? Put a space after the # of a comment, or the id in quotes",
+            first_id + 1,
+            quote(lines[first_id].whole.trim())
+        )),
+    }
+}

@@ -1,0 +1,89 @@
+//! Cutting a text into rows of cells: at a delimiter, as in CSV, or at blanks, as programs print tables.
+
+use super::text::{Cell, is_filler};
+use super::values::MAX_NUMBERS;
+
+/// The delimiters that are tried, in this order. The last stands for any blanks.
+pub(super) const DELIMITERS: [u8; 5] = [b'|', b'\t', b';', b',', b' '];
+
+pub(super) struct Row<'a> {
+    /// Without their quotes.
+    pub(super) cells: Vec<Cell>,
+    /// Its first line.
+    pub(super) line: &'a str,
+}
+
+/// The rows of `text` that are neither blank nor decoration.
+pub(super) fn split(text: &str, delimiter: u8) -> Vec<Row<'_>> {
+    let is_kept =
+        |row: &Row| !is_decoration(row.line) && (!row.line.chars().all(is_filler) || row.line.trim() == "\"\"");
+    // A longer table is past the limit anyway.
+    let most = MAX_NUMBERS + 100;
+    if delimiter == b' ' {
+        return printed(text).filter(is_kept).take(most).collect();
+    }
+    delimited(text, delimiter).filter(is_kept).take(most).collect()
+}
+
+fn delimited(text: &str, delimiter: u8) -> impl Iterator<Item = Row<'_>> {
+    let bytes = std::io::Cursor::new(with_quotes_first(text, delimiter));
+    let reader = csv::ReaderBuilder::new().has_headers(false).flexible(true).delimiter(delimiter).from_reader(bytes);
+    // Reading valid UTF-8 from memory, in rows of any length, cannot fail.
+    reader.into_records().map_while(Result::ok).map(move |record| {
+        // A record's position lies before the empty lines that lead to it.
+        let from = record.position().map_or(0, |position| position.byte() as usize);
+        let rest = text[from..].trim_start_matches('\n');
+        let line = rest.lines().next().unwrap_or_default();
+        let at = text.len() - rest.len();
+        let mut cells: Vec<Cell> = record.iter().map(|cell| Cell { text: cell.trim().to_owned(), at }).collect();
+        // Markdown also has bars at both ends of a row.
+        if delimiter == b'|' && cells.len() > 2 && line.trim().starts_with('|') && line.trim().ends_with('|') {
+            cells.pop();
+            cells.remove(0);
+        }
+        Row { cells, line }
+    })
+}
+
+/// CSV takes a quote only at the very start of a cell, and people type `1, "a, b"`. This moves such quotes before the
+/// spaces, which keeps every cell at its place.
+fn with_quotes_first(text: &str, delimiter: u8) -> Vec<u8> {
+    let mut bytes = text.as_bytes().to_vec();
+    let mut cell_start = Some(0);
+    for (at, byte) in text.bytes().enumerate() {
+        if let (b'"', Some(start)) = (byte, cell_start) {
+            bytes.swap(start, at);
+        }
+        if byte != b' ' {
+            cell_start = (byte == delimiter || byte == b'\n').then_some(at + 1);
+        }
+    }
+    bytes
+}
+
+fn printed(text: &str) -> impl Iterator<Item = Row<'_>> {
+    text.lines().map(|line| {
+        let at = line.as_ptr() as usize - text.as_ptr() as usize;
+        let mut is_quoted = false;
+        let is_break = |c: char| {
+            is_quoted ^= c == '"';
+            !is_quoted && (c.is_whitespace() || c == '│')
+        };
+        let cell = |word: &str| {
+            let inner = word.strip_prefix('"').and_then(|inner| inner.strip_suffix('"'));
+            Cell { text: inner.map_or(word, str::trim).to_owned(), at }
+        };
+        Row { cells: line.split(is_break).filter(|word| !word.is_empty()).map(cell).collect(), line }
+    })
+}
+
+/// Whether `line` is only a rule, or the types that R and Julia print under the names.
+fn is_decoration(line: &str) -> bool {
+    let is_type = |word: &str| {
+        let name = word.trim_end_matches(|c: char| c.is_ascii_digit() || c == '?');
+        (word.starts_with('<') && word.ends_with('>') && !word.eq_ignore_ascii_case("<NA>"))
+            || ["│", "Int", "UInt", "BigInt", "Float", "String"].contains(&name)
+    };
+    let is_rule = line.matches(['-', '─', '=']).count() >= 3 && line.chars().all(|c| "-─┼=+:| ".contains(c));
+    is_rule || line.split_whitespace().all(is_type)
+}
