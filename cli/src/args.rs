@@ -180,8 +180,16 @@ pub(crate) struct LongRun {
     pub(crate) checkpoint_every: Duration,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(crate) enum DecimalMark {
+    #[value(name = ".", alias = "point")]
+    Point,
+    #[value(name = ",", alias = "comma")]
+    Comma,
+}
+
 // What makes one set of a subject. A doc comment would become a command's description.
-#[derive(Args)]
+#[derive(Args, Default)]
 pub(crate) struct Selection {
     /// Keep only the rows that satisfy this, such as 'len >= 10 and a1 % 2 == 0'.
     /// Variables: a1 to ad, len, max, min, support, and in a window the sum n
@@ -190,6 +198,15 @@ pub(crate) struct Selection {
     /// Let N and the generators have a decimal point; all are scaled exactly by one power of ten
     #[arg(long)]
     pub(crate) decimal: bool,
+    /// The decimal mark of a file, where 1.250 or 1,250 leaves it open; implies --decimal
+    #[arg(long, value_enum, value_name = "MARK")]
+    pub(crate) decimal_mark: Option<DecimalMark>,
+}
+
+impl Selection {
+    pub(crate) fn is_decimal(&self) -> bool {
+        self.decimal || self.decimal_mark.is_some()
+    }
 }
 
 // What `list`, `count` and `any` share. A doc comment would become their description.

@@ -129,7 +129,7 @@ fn ambiguous_files_are_refused_with_the_line_and_the_cause() {
         (b"6\n1.234\n", "line 2", "thousands"),
         (b"6\n1 234\n", "line 2", "thousands"),
         (b"6;1\xc2\xa0234\n", "line 1", "thousands"),
-        (b"6\n1'234\n", "line 2", "unexpected"),
+        (b"6\n1'23\n", "line 2", "unexpected"),
         (b"6,5;9;20\n", "line 1", "decimal comma"),
         (b"6,9\n20,21\n", "line 1", "several rows and columns"),
         (b"x\n6\n9\t10\n", "line 3", "several rows and columns"),

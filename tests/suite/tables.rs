@@ -149,7 +149,7 @@ fn what_is_incomplete_or_ambiguous_is_refused_with_its_cause() {
         ("> a\n[1] 6\n> b\n[1] 9\n", "second command"),
         ("range(6, 20)", "range is a function"),
         ("Range[6, 20]", "Range is a function"),
-        ("name,size\nsmall,6\nlarge,20\nTotal,26\n", "may be a sum"),
+        ("name,size\nsmall,6\nlarge,20\nTotal,27\n", "may be a sum"),
         ("1,234\n2,345\n", "thousands separator"),
         ("2 3\n6 9 20\n3 5 7\n", "shape of a matrix"),
         ("{\"a\": [3, 5], \"b\": [6, 9]}", "--column"),

@@ -86,7 +86,7 @@ fn what_is_wrong_is_refused_by_its_cause() {
     for (job, cause) in [
         ("list 10.5 1 2", "--decimal"),
         ("list 10 1.5 2", "--decimal"),
-        ("list 10 1.5e-3 2 --decimal", "with a point alone"),
+        ("list 10 2*1.5e-3 2 --decimal", "with a point alone"),
         ("list 10 1,039.36 --decimal", "thousands separator"),
         ("list 10 0.000 2 --decimal", "zero generator"),
         ("list 1e99999 0.000001 --decimal", "limit of"),

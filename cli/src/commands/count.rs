@@ -16,9 +16,9 @@ use crate::output::table;
 
 pub(super) fn run(args: &Count) -> Result<()> {
     let selection = &args.searching.selection;
-    let numbers = args.searching.subject.numbers(selection.decimal)?;
+    let numbers = args.searching.subject.numbers(selection)?;
     match &numbers.last {
-        Some((Spread::Range, last)) if !args.total && !selection.decimal => range(args, &numbers.problem, last),
+        Some((Spread::Range, last)) if !args.total && !selection.is_decimal() => range(args, &numbers.problem, last),
         _ => one(args, Set::new(numbers, selection)?),
     }
 }

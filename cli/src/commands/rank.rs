@@ -7,12 +7,13 @@ use crate::engine::{Engine, explain};
 use crate::error::Result;
 use crate::input::set::Set;
 use crate::input::subject;
+use crate::input::text::Options;
 use crate::meter::{Meter, Remedy};
 use crate::output::file::Output;
 
 pub(super) fn run(args: &Rank) -> Result<()> {
     let set = Set::read(&args.subject, &args.selection)?;
-    let row = subject::numbers(std::slice::from_ref(&args.of), "--of", None, false)?.values;
+    let row = subject::numbers(std::slice::from_ref(&args.of), "--of", Options::default())?.values;
     set.query().check_row(&row)?;
     let engine = Engine::new(&args.engine)?;
     let query = set.query().with(&engine.settings);

@@ -116,6 +116,8 @@ pub(super) fn check(text: &Text, body: &Body, cells: &[Cell], notes: &mut Vec<St
     let is_wrap = |gap: &str| gap.contains('\n') && body.bracket.is_some();
     let has_lines = gaps().any(|gap| gap.contains('\n') && !is_wrap(gap));
     let has_strong = gaps().any(|gap| gap.contains([';', '\t']) && !is_wrap(gap));
+    let has_amounts = text.is_file && text.options.allows_point && body.bracket.is_none();
+    let has_strong = has_strong || (has_amounts && gaps().any(|gap| gap == " "));
     let uniform = gaps().filter(|gap| !is_wrap(gap)).all(|gap| Some(gap) == gaps().find(|gap| !is_wrap(gap)));
     for (before, cell) in cells.iter().zip(&cells[1.min(cells.len())..]) {
         let refuse =

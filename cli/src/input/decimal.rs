@@ -10,26 +10,37 @@ pub(super) struct Decimal {
 }
 
 impl Decimal {
-    /// An integer expression or, if `allows_point`, digits with a point among them.
+    /// An integer expression or, if `allows_point`, digits with a point among them and perhaps an exponent.
     pub(super) fn parse(text: &str, allows_point: bool) -> Result<Self, String> {
-        let is_digits = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());
-        let parts = text
-            .trim()
-            .split_once('.')
-            .filter(|(whole, fraction)| is_digits(whole) && is_digits(fraction) && whole.len() + fraction.len() > 0);
-        let (text, places) =
-            match parts.filter(|_| allows_point).map(|(whole, fraction)| (whole, fraction.trim_end_matches('0'))) {
-                Some((_, fraction)) if fraction.len() > MAX_DIGITS as usize => {
-                    return Err(format!("it passes the limit of {MAX_DIGITS} decimal places"));
-                }
-                Some((whole, fraction)) => (format!("0{whole}{fraction}"), fraction.len() as u32),
-                None => (text.to_owned(), 0),
-            };
-        parse_integer(&text).map(|digits| Self { digits, places }).map_err(|error| match error.to_string() {
+        if let Some(fraction) = Self::fraction(text.trim()).filter(|_| allows_point) {
+            return fraction;
+        }
+        parse_integer(text).map(|digits| Self { digits, places: 0 }).map_err(|error| match error.to_string() {
             message if !message.contains("is a fraction") => message,
             message if allows_point => message + ", or write it out with a point alone, as in 0.0015",
             message => message + " (list, count, any, rank and sample take fractions with --decimal)",
         })
+    }
+
+    /// `None` unless `text` is such as `-12.5` or `1.25e-3`.
+    fn fraction(text: &str) -> Option<Result<Self, String>> {
+        let (sign, text) = text.strip_prefix('-').map_or(("", text), |rest| ("-", rest));
+        let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
+        let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+        let digits = format!("{whole}{fraction}");
+        if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
+            return None;
+        }
+        let significant = digits.trim_end_matches('0');
+        let zeros = (digits.len() - significant.len()) as i64;
+        let power = i64::from(exponent.parse::<i32>().ok()?) + zeros - fraction.len() as i64;
+        let places = if significant.is_empty() { 0 } else { (-power).max(0) };
+        if places > i64::from(MAX_DIGITS) {
+            return Some(Err(format!("it passes the limit of {MAX_DIGITS} decimal places")));
+        }
+        let digits =
+            parse_integer(&format!("{sign}0{significant}e{}", power.max(0))).map_err(|error| error.to_string());
+        Some(digits.map(|digits| Self { digits, places: places as u32 }))
     }
 
     /// It times `10^places`, for at least its own places.

@@ -2,6 +2,7 @@
 
 use factorset_core::Integer;
 
+use super::amount::note_on_open_point;
 use super::cells::{self, Cell};
 use super::text::Text;
 use super::values::{List, ROUNDED, rounded};
@@ -16,7 +17,7 @@ pub(super) fn parse(text: &Text) -> Result<List, String> {
     let about = |cell: &Cell, cause: &str| text.about(cell.at, format!("{}: {cause}", quote(cell.text)));
     for (index, cell) in cells.iter().enumerate() {
         // `1,039.36` is not two numbers.
-        let is_split = text.allows_point
+        let is_split = text.options.allows_point
             && cell.text.contains('.')
             && index > 0
             && !cells[index - 1].text.contains('.')
@@ -28,8 +29,14 @@ pub(super) fn parse(text: &Text) -> Result<List, String> {
         })?;
     }
     cells::check(text, &body, &cells, &mut list.notes)?;
-    if let Some(cell) = rounded(cells.iter().map(|cell| cell.text)).filter(|_| is_file && body.bracket.is_none()) {
-        return Err(text.about(text.range_of(cell).start, format!("{}: {ROUNDED}", quote(cell))));
+    if is_file && body.bracket.is_none() {
+        let texts = || cells.iter().map(|cell| cell.text);
+        if let Some(index) = rounded(texts()) {
+            return Err(about(&cells[index], ROUNDED));
+        }
+        if text.options.allows_point && text.options.mark.is_none() {
+            list.notes.extend(note_on_open_point(texts()));
+        }
     }
     if let (Some('['), [first, second], [start, next, ..]) = (body.bracket, &cells[..], &list.values[..])
         && !first.text.contains("..")

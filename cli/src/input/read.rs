@@ -1,24 +1,27 @@
 //! Deciding whether a text is a list or a table, and reading it.
 
-use super::table::is_numeric;
-use super::text::{self, Text};
+use super::amount::Amount;
+use super::labels::names_amounts;
+use super::table::{Table, is_numeric};
+use super::text::{self, Options, Text};
 use super::transcript::{self, SHORTENED, is_elision};
 use super::values::List;
-use super::{grid, list, nested};
+use super::{comments, grid, list, nested, one_column};
+use crate::args::DecimalMark;
 
 /// The numbers of some arguments.
 pub(crate) fn typed(arguments: &str, allows_point: bool) -> Result<List, String> {
     let mut lines = text::lines(arguments);
     transcript::strip(&mut lines, false)?;
-    list::parse(&Text::new(&lines, false, allows_point))
+    list::parse(&Text::new(&lines, false, Options { allows_point, ..Options::default() }))
 }
 
-/// The numbers of a file, or of its `column`.
-pub(crate) fn file(contents: &str, column: Option<&str>, allows_point: bool) -> Result<List, String> {
+/// The numbers of a file, or of one of its columns.
+pub(crate) fn file(contents: &str, options: Options) -> Result<List, String> {
     let mut lines = text::lines(contents);
     let remarks = transcript::strip(&mut lines, true)?;
-    let text = Text::new(&lines, true, allows_point);
-    let mut list = list_or_table(&text, remarks.is_series, column).map_err(|error| {
+    let text = Text::new(&comments::strip(&lines, options.column.is_some())?, true, options);
+    let mut list = list_or_table(&text, remarks.is_series).map_err(|error| {
         // Whatever else goes wrong in a shortened print is only a consequence.
         let shortened =
             text.clean.lines().find(|line| is_elision(line) && !line.trim_start().starts_with(char::is_uppercase));
@@ -31,48 +34,77 @@ pub(crate) fn file(contents: &str, column: Option<&str>, allows_point: bool) -> 
     Ok(list)
 }
 
-fn list_or_table(text: &Text, is_series: bool, column: Option<&str>) -> Result<List, String> {
-    let (is_picked, table) = (column.is_some(), grid::parse(text, is_series, column.is_some()));
-    // Labels that are numbers would pass for generators in a list, so a table that is known to have them comes first.
-    let as_list =
-        if is_picked || table.as_ref().is_some_and(|table| table.is_labelled) { None } else { Some(list::parse(text)) };
-    if let Some(Ok(list)) = as_list {
-        return Ok(list);
-    }
-    let with_note = |list: Result<List, String>, note: Option<String>| {
-        list.map(|mut list| {
-            list.notes.extend(note);
-            list
-        })
+fn list_or_table(text: &Text, is_series: bool) -> Result<List, String> {
+    let picked = text.options.column;
+    let is_bracketed = text.clean.trim_end().trim_end_matches([';', '~']).ends_with([']', ')', '}', '>']);
+    let mut notes = Vec::new();
+    let table = grid::parse(text, is_series, &mut notes)?;
+    let has_decimal_comma =
+        text.options.mark == Some(DecimalMark::Comma) && !is_bracketed && text.clean.contains(['.', ',']);
+    let may_be_a_list =
+        picked.is_none() && !has_decimal_comma && !table.as_ref().is_some_and(|table| is_no_list(text, table));
+    let list_error = match may_be_a_list.then(|| list::parse(text)) {
+        Some(Ok(list)) => return Ok(list),
+        other => other.and_then(Result::err),
     };
-    if let Some((table, note)) = nested::parse(text, is_picked) {
-        return with_note(table.read(text, column), note);
+    if let Some((table, note)) = nested::parse(text, picked.is_some()) {
+        return Ok(table.read(text)?.with_note(note));
     }
     if let Some(matrix) = grid::under_its_shape(text) {
-        let is_line = matrix.columns.len() == 1 || matrix.columns[0].cells.len() == 1;
-        if !is_line {
+        if matrix.columns.len() > 1 && matrix.columns[0].cells.len() > 1 {
             return Err(
                 "its first line may give the shape of a matrix of several rows and columns; keep one row or one column"
                     .to_owned(),
             );
         }
-        return with_note(matrix.read(text, column), Some("read the first line as the shape of a matrix".to_owned()));
+        return Ok(matrix.read(text)?.with_note("read the first line as the shape of a matrix".to_owned()));
     }
-    let is_bracketed = text.clean.trim_end().trim_end_matches([';', '~']).ends_with([']', ')', '}', '>'])
-        && !is_picked
-        && as_list.is_some();
-    match (table.filter(|_| !is_bracketed), as_list) {
-        // One row with no label is a list, whose own message is the more exact.
-        (Some(table), Some(Err(error))) if table.columns[0].cells.len() == 1 => {
-            let label = table.columns[0].cells[0];
-            if label.starts_with(char::is_alphabetic) && !is_numeric(label) {
-                table.read(text, None)
-            } else {
-                Err(error)
-            }
+    let uneven_row = || grid::first_uneven_row(text, picked?.trim());
+    let mut list = match (table, list_error) {
+        (Some(table), Some(error))
+            if (is_bracketed && table.columns.len() > 1) || !is_more_than_a_list(text, &table) =>
+        {
+            return Err(error);
         }
-        (Some(table), _) => table.read(text, column),
-        (None, Some(error)) => error,
-        (None, None) => Err("--column needs a table whose rows all have the same number of cells".to_owned()),
+        (Some(table), _) if table.columns.len() == 1 && picked.is_none() => {
+            // It has the headings of a list, each of which gets a note.
+            text.body(&mut notes)?;
+            table.read(text)?
+        }
+        (Some(table), _) if table.columns.len() == 1 && picked.is_some_and(|name| table.find(name.trim()).is_err()) => {
+            table.read(text).map_err(|error| uneven_row().unwrap_or(error))?
+        }
+        (Some(table), _) => table.read(text)?,
+        (None, error) => {
+            let general =
+                "it is no table whose rows all have the same number of cells, as --column and --decimal-mark need";
+            return Err(error.or_else(uneven_row).unwrap_or_else(|| general.to_owned()));
+        }
+    };
+    list.notes.extend(notes);
+    Ok(list)
+}
+
+/// Whether a list would take labels or ids for generators, or cents for numbers of their own.
+fn is_no_list(text: &Text, table: &Table) -> bool {
+    let has_amounts = text.options.allows_point && table.columns[0].is_named(names_amounts);
+    table.is_labelled || table.has_ids_and_amounts() || (has_amounts && one_column::amounts(text, table).is_some())
+}
+
+/// For a text that cannot be read as a list. If it is one all the same, the list's message is the more exact.
+fn is_more_than_a_list(text: &Text, table: &Table) -> bool {
+    let allows_point = text.options.allows_point;
+    let first = &table.columns[0].cells;
+    if table.columns.len() == 1 {
+        // Among whole numbers, a comma or a space may as well part two of them.
+        let is_one = |amount: &Amount| allows_point || amount.currency.is_some() || !amount.number.contains([',', ' ']);
+        return one_column::amounts(text, table).is_some_and(|amounts| amounts.iter().all(is_one));
     }
+    if first.len() > 1 || (first[0].text.starts_with(char::is_alphabetic) && !is_numeric(&first[0].text)) {
+        return true;
+    }
+    // In one row of amounts it must be plain which commas part the cells.
+    let is_parted = allows_point && text.clean.contains([';', '\t', '"']);
+    let mut amounts = table.columns.iter().map(|column| Amount::parse(&column.cells[0].text));
+    amounts.all(|amount| amount.is_some_and(|amount| is_parted || amount.currency.is_some()))
 }

@@ -24,7 +24,7 @@ pub(crate) struct Set {
 
 impl Set {
     pub(crate) fn read(subject: &Subject, selection: &Selection) -> Result<Self> {
-        Self::new(subject.numbers(selection.decimal)?, selection)
+        Self::new(subject.numbers(selection)?, selection)
     }
 
     pub(crate) fn new(Numbers { problem, last, places }: Numbers, selection: &Selection) -> Result<Self> {

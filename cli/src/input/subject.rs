@@ -6,9 +6,10 @@ use std::io::Read;
 use factorset_core::{Integer, Predicate, Problem};
 
 use super::decimal::Decimal;
+use super::text::Options;
 use super::values::List;
 use super::{decode, read};
-use crate::args::Subject;
+use crate::args::{Selection, Subject};
 use crate::error::{Error, Result, quote};
 use crate::stderr;
 
@@ -49,7 +50,7 @@ pub(crate) struct Numbers {
     pub(crate) places: u32,
 }
 
-fn read_file(name: &str, reader: std::io::Result<impl Read>, column: Option<&str>, allows_point: bool) -> Result<List> {
+fn read_file(name: &str, reader: std::io::Result<impl Read>, options: Options) -> Result<List> {
     let mut bytes = Vec::new();
     reader
         .and_then(|reader| reader.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes))
@@ -61,7 +62,7 @@ fn read_file(name: &str, reader: std::io::Result<impl Read>, column: Option<&str
         )));
     }
     let mut list = decode::decode(&bytes)
-        .and_then(|text| read::file(&text, column, allows_point))
+        .and_then(|text| read::file(&text, options))
         .map_err(|error| Error::Input(format!("{name}: {error}")))?;
     if list.values.is_empty() {
         return Err(Error::Input(format!("{name} holds no numbers; give at least one generator")));
@@ -71,17 +72,17 @@ fn read_file(name: &str, reader: std::io::Result<impl Read>, column: Option<&str
 }
 
 /// The numbers of some arguments, each typed or `@FILE` or `-`, and what the user should know of how they were read.
-pub(crate) fn numbers(arguments: &[String], what: &str, column: Option<&str>, allows_point: bool) -> Result<List> {
+pub(crate) fn numbers(arguments: &[String], what: &str, options: Options) -> Result<List> {
     let is_typed = |argument: &String| argument != "-" && !argument.starts_with('@');
-    if column.is_some() && arguments.iter().all(is_typed) {
+    if options.column.is_some() && arguments.iter().all(is_typed) {
         return Err(Error::Input("--column picks from a table; give one as @FILE or -".to_owned()));
     }
     let mut all = List::default();
     for group in arguments.chunk_by(|one, other| is_typed(one) && is_typed(other)) {
         let list = match group[0].strip_prefix('@') {
-            Some(path) => read_file(path, File::open(path), column, allows_point)?,
-            None if group[0] == "-" => read_file("standard input", Ok(std::io::stdin()), column, allows_point)?,
-            None => read::typed(&group.join(ARGUMENT_BREAK), allows_point)
+            Some(path) => read_file(path, File::open(path), options)?,
+            None if group[0] == "-" => read_file("standard input", Ok(std::io::stdin()), options)?,
+            None => read::typed(&group.join(ARGUMENT_BREAK), options.allows_point)
                 .map_err(|error| Error::Input(format!("bad {what}: {error}")))?,
         };
         list.values
@@ -95,16 +96,21 @@ pub(crate) fn numbers(arguments: &[String], what: &str, column: Option<&str>, al
 }
 
 impl Subject {
-    pub(crate) fn numbers(&self, allows_point: bool) -> Result<Numbers> {
-        let (numbers, notes) = self.quietly(allows_point)?;
+    pub(crate) fn numbers(&self, selection: &Selection) -> Result<Numbers> {
+        let (numbers, notes) = self.quietly(selection)?;
         notes.iter().for_each(|note| stderr::note(note));
         Ok(numbers)
     }
 
     /// Its numbers, and the notes on how they were read.
-    pub(crate) fn quietly(&self, allows_point: bool) -> Result<(Numbers, Vec<String>)> {
-        let (first, second) = elements(&self.element, allows_point)?;
-        let generators = numbers(&self.generators, "generators", self.column.as_deref(), allows_point)?;
+    pub(crate) fn quietly(&self, selection: &Selection) -> Result<(Numbers, Vec<String>)> {
+        let options = Options {
+            column: self.column.as_deref(),
+            allows_point: selection.is_decimal(),
+            mark: selection.decimal_mark,
+        };
+        let (first, second) = elements(&self.element, options.allows_point)?;
+        let generators = numbers(&self.generators, "generators", options)?;
         let places = generators
             .places
             .iter()
@@ -137,7 +143,7 @@ impl Subject {
 
     /// The problem of the first element, and the last element if there are several.
     pub(crate) fn range(&self) -> Result<(Problem, Option<Integer>)> {
-        self.numbers(false).map(|numbers| (numbers.problem, numbers.last.map(|(_, last)| last)))
+        self.numbers(&Selection::default()).map(|numbers| (numbers.problem, numbers.last.map(|(_, last)| last)))
     }
 }
 

@@ -13,13 +13,15 @@ const SPREADSHEET_DIGITS: usize = 15;
 
 pub(super) const SEVERAL_LISTS: &str =
     "a list inside a list is a table; give one flat list, or pick a column with --column";
+pub(super) const ROUNDED_NOTATION: &str =
+    "a spreadsheet writes this form when it has rounded a number; save all the digits";
 pub(super) const ROUNDED: &str = "it looks rounded to 15 digits by a spreadsheet; if it is exact, put the list in [ ]";
 
 #[derive(Default)]
 pub(crate) struct List {
     pub(crate) values: Vec<Integer>,
     /// The decimal places of each value.
-    pub(super) places: Vec<u32>,
+    pub(crate) places: Vec<u32>,
     pub(crate) notes: Vec<String>,
     digits: u64,
 }
@@ -38,11 +40,30 @@ impl List {
         Ok(())
     }
 
+    pub(super) fn pop(&mut self) {
+        self.values.pop();
+        self.places.pop();
+    }
+
+    pub(super) fn with_note(mut self, note: impl Into<Option<String>>) -> Self {
+        self.notes.extend(note.into());
+        self
+    }
+
+    /// Whether it has several values, and the last is the sum of the others.
+    pub(super) fn ends_with_its_sum(&self) -> bool {
+        let most = self.places.iter().copied().max().unwrap_or(0);
+        let scaled = |(digits, &places): (&Integer, &u32)| Decimal { digits: digits.clone(), places }.scaled(most).ok();
+        let mut values = self.values.iter().zip(&self.places).map(scaled);
+        let last = values.next_back().flatten();
+        self.values.len() > 1 && last.is_some() && values.sum::<Option<Integer>>() == last
+    }
+
     pub(super) fn push_cell(&mut self, text: &str, source: &Text) -> Result<(), String> {
         let (read, is_file) =
             (|part: &str, allows_point| Decimal::parse(part.trim_matches(is_separator), allows_point), source.is_file);
         if is_file && is_rounded_notation(text) {
-            return Err("a spreadsheet writes this form when it has rounded a number; save all the digits".to_owned());
+            return Err(ROUNDED_NOTATION.to_owned());
         }
         let (wrapped, text) = (bare(text).len() < text.len(), bare(text));
         if text.is_empty() || is_missing(text) {
@@ -61,12 +82,8 @@ impl List {
             return Err(SEVERAL_LISTS.to_owned());
         }
         let Some((first, last)) = text.split_once("..") else {
-            let value = read(text, source.allows_point)?;
-            return if is_file && value.digits < 0 {
-                Err(format!("{} is negative", value.digits))
-            } else {
-                self.push(value)
-            };
+            let value = read(text, source.options.allows_point)?;
+            return if is_file && value.digits < 0 { Err(format!("{text} is negative")) } else { self.push(value) };
         };
         let (mut value, last) = (read(first, false)?.digits, read(last, false)?.digits);
         if is_file && value < 0 {
@@ -84,7 +101,7 @@ impl List {
 }
 
 /// Whether `text` is like `1.23457E+11`, which may have lost digits, and not like `6.0E+00`, which cannot have.
-fn is_rounded_notation(text: &str) -> bool {
+pub(super) fn is_rounded_notation(text: &str) -> bool {
     let text = text.to_ascii_uppercase();
     let Some((mantissa, exponent)) = text.split_once("E+") else { return false };
     let exponent = exponent.parse().unwrap_or(usize::MAX);
@@ -106,10 +123,11 @@ pub(super) fn bare(cell: &str) -> &str {
     inner.strip_suffix('L').filter(|digits| digits.ends_with(|c: char| c.is_ascii_digit())).unwrap_or(inner)
 }
 
-/// A cell that a spreadsheet seems to have cut to fifteen digits, as it would have every long number.
-pub(super) fn rounded<'a>(cells: impl Iterator<Item = &'a str> + Clone) -> Option<&'a str> {
-    let mut long = cells.filter(|cell| cell.len() > SPREADSHEET_DIGITS && cell.chars().all(|c| c.is_ascii_digit()));
+/// The place of a cell that a spreadsheet seems to have cut to fifteen digits, as it would have every long number.
+pub(super) fn rounded<'a>(cells: impl Iterator<Item = &'a str> + Clone) -> Option<usize> {
+    let is_long = |cell: &str| cell.len() > SPREADSHEET_DIGITS && cell.chars().all(|c| c.is_ascii_digit());
+    let mut long = cells.enumerate().filter(|(_, cell)| is_long(cell));
     let significant = |cell: &str| cell.trim_end_matches('0').len();
-    let all_cut = long.clone().all(|cell| significant(cell) <= SPREADSHEET_DIGITS);
-    long.find(|cell| all_cut && significant(cell) + 1 >= SPREADSHEET_DIGITS)
+    let all_cut = long.clone().all(|(_, cell)| significant(cell) <= SPREADSHEET_DIGITS);
+    long.find(|(_, cell)| all_cut && significant(cell) + 1 >= SPREADSHEET_DIGITS).map(|(place, _)| place)
 }

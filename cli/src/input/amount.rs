@@ -1,0 +1,181 @@
+//! Numbers as spreadsheets and banks write them: with a currency, with thousands marked, or with a decimal comma.
+//!
+//! One cell often leaves its decimal mark open, so a column is read as a whole.
+
+use super::currency;
+use super::text::{Cell, Text};
+use crate::args::DecimalMark;
+use crate::error::quote;
+
+const MARKS: [DecimalMark; 2] = [DecimalMark::Point, DecimalMark::Comma];
+const MINUS: [char; 3] = ['-', '\u{2212}', '–'];
+/// What may stand between thousands, whichever the decimal mark is.
+const SPACERS: [char; 6] = ['\'', '’', ' ', '\u{a0}', '\u{202f}', '\u{2009}'];
+
+/// A cell that holds one number, and at most a currency and a sign beside it.
+pub(super) struct Amount<'a> {
+    pub(super) currency: Option<String>,
+    has_minus: bool,
+    /// Accounts write a negative amount so.
+    is_in_parentheses: bool,
+    /// Its digits, with the marks among them.
+    pub(super) number: &'a str,
+    /// Such as `E+03`, or empty.
+    exponent: &'a str,
+}
+
+fn is_digits(text: &str) -> bool {
+    text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+impl<'a> Amount<'a> {
+    pub(super) fn parse(cell: &'a str) -> Option<Self> {
+        let mut start = cell.find(|c: char| c.is_ascii_digit())?;
+        let end = cell.rfind(|c: char| c.is_ascii_digit())? + 1;
+        // The point of `.50` belongs to the number, and that of `Fr.50` to the currency.
+        if cell[..start].strip_suffix(['.', ',']).is_some_and(|before| !before.ends_with(char::is_alphabetic)) {
+            start -= 1;
+        }
+        let (number, exponent) = cell[start..end].split_at(cell[start..end].find(['e', 'E']).unwrap_or(end - start));
+        if !exponent.is_empty() && !is_digits(exponent[1..].trim_start_matches(['+', '-'])) {
+            return None;
+        }
+        // `5.-` and `5,–` are whole amounts.
+        let dashes = cell[end..].strip_prefix(['.', ',']).filter(|after| after.starts_with(MINUS));
+        let sides = [&cell[..start], dashes.map_or(&cell[end..], |dashes| dashes.trim_start_matches(MINUS))];
+        let is_in_parentheses = sides[0].contains('(');
+        if is_in_parentheses != sides[1].contains(')') {
+            return None;
+        }
+        let mut currency = None;
+        for side in sides {
+            let name = side.trim_matches(|c: char| c.is_whitespace() || MINUS.contains(&c) || "+()".contains(c));
+            if !name.is_empty() {
+                currency = Some(currency::name(name)?);
+            }
+        }
+        let has_minus = sides.iter().any(|side| side.contains(MINUS));
+        let amount = Self { currency, has_minus, is_in_parentheses, number, exponent };
+        MARKS.into_iter().any(|mark| amount.with_point(mark).is_some()).then_some(amount)
+    }
+
+    /// Its number with only a point in it, if it can be read with this decimal mark.
+    pub(super) fn with_point(&self, mark: DecimalMark) -> Option<String> {
+        let (decimal, thousands) = if mark == DecimalMark::Point { ('.', ',') } else { (',', '.') };
+        let (whole, fraction) = self.number.split_once(decimal).unwrap_or((self.number, ""));
+        let groups: Vec<&str> = match whole.chars().find(|c| !c.is_ascii_digit()) {
+            None => vec![whole],
+            Some(separator) if separator == thousands || SPACERS.contains(&separator) => {
+                whole.split(separator).collect()
+            }
+            Some(_) => return None,
+        };
+        if let [first, middle @ .., last] = &groups[..] {
+            // India has groups of two before the last three.
+            let size = middle.first().map_or(3, |group| group.len());
+            let is_grouped = (1..=size).contains(&first.len())
+                && !first.starts_with('0')
+                && (2..=3).contains(&size)
+                && middle.iter().all(|group| group.len() == size)
+                && last.len() == 3;
+            if !is_grouped {
+                return None;
+            }
+        }
+        let point = if fraction.is_empty() { "" } else { "." };
+        let whole = groups.concat();
+        (is_digits(&whole) && is_digits(fraction)).then(|| format!("{whole}{point}{fraction}{}", self.exponent))
+    }
+
+    /// The decimal mark, if only one fits.
+    fn mark(&self) -> Option<DecimalMark> {
+        match MARKS.map(|mark| self.with_point(mark).is_some()) {
+            [true, false] => Some(DecimalMark::Point),
+            [false, true] => Some(DecimalMark::Comma),
+            _ => None,
+        }
+    }
+
+    /// Whether it has a different value with each decimal mark, as `1.250` has.
+    fn is_open(&self) -> bool {
+        self.mark().is_none() && self.number.contains(['.', ','])
+    }
+
+    /// Whether it ends in hundredths, as money does.
+    pub(super) fn has_cents(&self) -> bool {
+        self.number.rsplit_once(['.', ',']).is_some_and(|(_, cents)| cents.len() == 2)
+    }
+}
+
+/// A note on the first of `cells` that may have thousands marked with a point, unless another shows that it has not.
+pub(super) fn note_on_open_point<'a>(cells: impl Iterator<Item = &'a str> + Clone) -> Option<String> {
+    let mut amounts = cells.filter(|cell| cell.contains('.')).filter_map(|cell| Some((cell, Amount::parse(cell)?)));
+    let (open, _) = amounts.clone().find(|(_, amount)| amount.is_open())?;
+    amounts.all(|(_, amount)| amount.is_open()).then(|| {
+        format!("read the point in {} as a decimal point; if it marks thousands, give --decimal-mark ,", quote(open))
+    })
+}
+
+/// Fails unless the `named` cells all have one currency.
+pub(super) fn check_one_currency<'a>(
+    text: &Text,
+    mut named: impl Iterator<Item = (&'a Cell, String)>,
+) -> Result<(), String> {
+    let Some((_, first)) = named.next() else { return Ok(()) };
+    match named.find(|(_, name)| *name != first) {
+        Some((cell, name)) => {
+            Err(text.about_cell(cell, &format!("it is in {name}, and an earlier amount in {first}; use one currency")))
+        }
+        None => Ok(()),
+    }
+}
+
+/// The decimal mark of a column, if the user or one of its cells settles it.
+fn settled_mark(text: &Text, amounts: &[(&Cell, &Amount)]) -> Result<Option<DecimalMark>, String> {
+    let mut shown = amounts.iter().filter_map(|(cell, amount)| Some((*cell, amount.mark()?)));
+    let (mark, source) = match text.options.mark {
+        Some(mark) => (mark, "--decimal-mark".to_owned()),
+        None => match shown.next() {
+            Some((cell, mark)) => (mark, quote(&cell.text)),
+            None => return Ok(None),
+        },
+    };
+    match shown.find(|(_, other)| *other != mark) {
+        Some((cell, _)) => Err(text.about_cell(cell, &format!("its decimal mark does not agree with {source}"))),
+        None => Ok(Some(mark)),
+    }
+}
+
+/// The cells of a column, with each amount among them rewritten as a plain number.
+pub(super) fn as_plain_numbers(text: &Text, cells: &[&Cell], notes: &mut Vec<String>) -> Result<Vec<String>, String> {
+    // Among whole numbers, `(6)` is arithmetic.
+    let is_arithmetic = |amount: &Amount| {
+        amount.is_in_parentheses && !text.options.allows_point && amount.currency.is_none() && is_digits(amount.number)
+    };
+    let parsed: Vec<_> =
+        cells.iter().map(|cell| Amount::parse(&cell.text).filter(|amount| !is_arithmetic(amount))).collect();
+    let amounts: Vec<_> =
+        cells.iter().zip(&parsed).filter_map(|(cell, amount)| Some((*cell, amount.as_ref()?))).collect();
+    check_one_currency(text, amounts.iter().filter_map(|(cell, amount)| Some((*cell, amount.currency.clone()?))))?;
+    let mark = settled_mark(text, &amounts)?;
+    if mark.is_none() {
+        let is_bare =
+            |amount: &Amount| text.options.allows_point && amount.currency.is_none() && amount.number.contains('.');
+        if let Some((cell, amount)) = amounts.iter().find(|(_, amount)| amount.is_open() && !is_bare(amount)) {
+            let name = if amount.number.contains('.') { "point" } else { "comma" };
+            let cause = format!(
+                "its {name} is ambiguous: a decimal mark, or a thousands separator? Write 1000, or give --decimal-mark"
+            );
+            return Err(text.about_cell(cell, &cause));
+        }
+        notes.extend(note_on_open_point(cells.iter().map(|cell| &*cell.text)));
+    }
+    let plain = |amount: &Amount| {
+        let sign = if amount.has_minus || amount.is_in_parentheses { "-" } else { "" };
+        Some(format!("{sign}{}", amount.with_point(mark.unwrap_or(DecimalMark::Point))?))
+    };
+    let rewritten = |(cell, amount): (&&Cell, &Option<Amount>)| {
+        amount.as_ref().and_then(plain).unwrap_or_else(|| cell.text.clone())
+    };
+    Ok(cells.iter().zip(&parsed).map(rewritten).collect())
+}
