@@ -5,6 +5,7 @@
 mod args;
 mod checksum;
 mod commands;
+mod descriptors;
 mod engine;
 mod error;
 mod input;
@@ -27,6 +28,11 @@ use clap::Parser;
 pub mod parsers {
     use factorset_core::Integer;
 
+    use crate::args::{DecimalMark, Selection};
+    use crate::input::decimal::with_point;
+    use crate::input::lines::Lines;
+    use crate::input::text::Options;
+    use crate::input::{decode, read};
     pub use crate::options::{memory, shard};
 
     pub fn generator_file(bytes: &[u8]) -> Result<Vec<Integer>, String> {
@@ -35,12 +41,24 @@ pub mod parsers {
 
     /// The numbers of a file or of one of its columns, and the notes on how they were read.
     pub fn generator_table(bytes: &[u8], column: Option<&str>) -> Result<(Vec<Integer>, Vec<String>), String> {
-        crate::input::read::file(&crate::input::decode::decode(bytes)?, column, false)
-            .map(|list| (list.values, list.notes))
+        let list = read::file(&decode::decode(bytes)?, Options { column, ..Options::default() })?;
+        Ok((list.values, list.notes))
+    }
+
+    /// The same under `--decimal`, or with a `mark` under `--decimal-mark`. Each number is written with a point.
+    pub fn amounts(bytes: &[u8], column: Option<&str>, mark: Option<char>) -> Result<Vec<String>, String> {
+        let mark = mark.map(|mark| if mark == ',' { DecimalMark::Comma } else { DecimalMark::Point });
+        let list = read::file(&decode::decode(bytes)?, Options { column, allows_point: true, mark })?;
+        Ok(list.values.iter().zip(list.places).map(|(digits, places)| with_point(digits, places)).collect())
+    }
+
+    /// The generators on each line of a file for `semigroup --each`.
+    pub fn each_line(bytes: &[u8]) -> Result<Vec<Vec<Integer>>, String> {
+        Lines::new(bytes, drop).map(|(_, line)| Ok(read::typed(&line?, false)?.values)).collect()
     }
 
     pub fn typed_generators(text: &str) -> Result<Vec<Integer>, String> {
-        crate::input::read::typed(text, false).map(|list| list.values)
+        read::typed(text, false).map(|list| list.values)
     }
 
     pub fn elements(text: &str) -> Result<(Integer, Option<Integer>), String> {
@@ -59,7 +77,8 @@ pub mod parsers {
             generators: vec![format!(" {generators}")],
             column: None,
         };
-        let (read, _) = subject.quietly(decimal).map_err(|error| error.to_string())?;
+        let (read, _) =
+            subject.quietly(&Selection { decimal, ..Selection::default() }).map_err(|error| error.to_string())?;
         Ok((read.problem.element().clone(), read.last.map(|(_, last)| last), read.problem.generators().to_vec()))
     }
 
@@ -100,6 +119,7 @@ pub fn main() -> ExitCode {
 /// Runs a command line as the whole job of this process, and returns the exit code.
 #[doc(hidden)]
 pub fn run(arguments: impl Iterator<Item = OsString>) -> u8 {
+    descriptors::reopen_standard();
     signals::install();
     let cli = args::Cli::parse_from(shield_negatives(arguments));
     let code = commands::run(cli.command).unwrap_or_else(|error| error.report());

@@ -1,7 +1,7 @@
 //! `factorset semigroup`.
 
 use std::collections::BTreeMap;
-use std::io::{BufRead, BufReader, Read};
+use std::io::Read;
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Condvar, Mutex, PoisonError};
@@ -11,7 +11,8 @@ use factorset_core::{Fact, Integer, Key, Problem, Semigroup, Settings, Value};
 use crate::args;
 use crate::engine::{Engine, explain};
 use crate::error::{Error, Result};
-use crate::input::{read, subject};
+use crate::input::text::Options;
+use crate::input::{lines, read, subject};
 use crate::meter::{Meter, Remedy};
 use crate::output::file::Output;
 use crate::output::report::Style;
@@ -21,7 +22,6 @@ use crate::sync::lock;
 
 /// The results that may wait for an earlier one.
 const MOST_WAITING: usize = 1 << 12;
-const MAX_LINE_BYTES: u64 = 16 << 20;
 
 pub(super) fn run(args: &args::Semigroup) -> Result<()> {
     let (format, engine) = (Style::check(args.destination.format())?, Engine::new(&args.engine)?);
@@ -41,7 +41,8 @@ pub(super) fn run(args: &args::Semigroup) -> Result<()> {
         engine.finish(&Problem::new(0, [1])?, &count.into());
         return Ok(());
     }
-    let generators = subject::numbers(&args.generators, "generators", args.column.as_deref(), false)?;
+    let options = Options { column: args.column.as_deref(), ..Options::default() };
+    let generators = subject::numbers(&args.generators, "generators", options)?;
     let problem = Problem::new(0, generators.values)?;
     let semigroup = Semigroup::new(problem.generators())?.with(&engine.settings);
     generators.notes.iter().for_each(|note| stderr::note(note));
@@ -98,43 +99,12 @@ struct Sweep<'a> {
     name: String,
 }
 
-/// The lines that have been read, and the semigroups among them.
-struct Source {
-    reader: BufReader<Box<dyn Read + Send>>,
-    lines: usize,
-    semigroups: usize,
-}
-
 /// Results go out in order. The first error ends them.
 struct Results {
     lines: Lines,
     written: usize,
     waiting: BTreeMap<usize, Result<String>>,
     failure: Option<Error>,
-}
-
-impl Source {
-    /// The next line that is neither blank nor a comment, with its number and its place among those.
-    fn next(&mut self) -> Option<(usize, usize, std::result::Result<String, String>)> {
-        loop {
-            let mut text = String::new();
-            self.lines += 1;
-            let read = match (&mut self.reader).take(MAX_LINE_BYTES).read_line(&mut text) {
-                Ok(0) => return None,
-                Ok(length) if length as u64 == MAX_LINE_BYTES => {
-                    Err(format!("it passes the limit of {} MiB", MAX_LINE_BYTES >> 20))
-                }
-                Ok(_) => {
-                    Ok(text.split('#').next().unwrap_or_default().trim_start_matches('\u{feff}').trim().to_owned())
-                }
-                Err(error) => Err(format!("it cannot be read: {error}")),
-            };
-            if read.as_deref() != Ok("") {
-                self.semigroups += 1;
-                return Some((self.lines, self.semigroups - 1, read));
-            }
-        }
-    }
 }
 
 impl Sweep<'_> {
@@ -157,7 +127,8 @@ impl Sweep<'_> {
         let mut settings = engine.settings.clone();
         (settings.threads, settings.memory) = (Some(1), settings.memory / threads);
         settings.monitor = settings.monitor.filter(|_| engine.stats);
-        let source = Mutex::new(Source { reader: BufReader::new(reader), lines: 0, semigroups: 0 });
+        let note = |note: String| stderr::note(&format!("{}: {note}", self.name));
+        let source = Mutex::new(lines::Lines::new(reader, note).enumerate());
         let results = Mutex::new(Results {
             lines: Lines::new(output, true),
             written: 0,
@@ -166,7 +137,7 @@ impl Sweep<'_> {
         });
         let (room, left_out, has_failed) = (Condvar::new(), AtomicBool::new(false), AtomicBool::new(false));
         let work = || {
-            while let Some((line, place, text)) =
+            while let Some((place, (line, text))) =
                 (!has_failed.load(Ordering::Relaxed)).then(|| lock(&source).next()).flatten()
             {
                 let entry =

@@ -2,18 +2,27 @@
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-/// Follows a byte-order mark, recognises UTF-16 without one, and reads what is not UTF-8 as Windows-1252.
-/// That last guess cannot change a number: digits are the same in every code page.
+/// The encoding that the start of a file shows, and the length of its byte-order mark. UTF-16 shows even without one.
+pub(super) fn marked_encoding(start: &[u8]) -> Option<(&'static Encoding, usize)> {
+    let zeros = |from: usize| start.iter().skip(from).step_by(2).filter(|&&byte| byte == 0).count() * 4 > start.len();
+    match (zeros(0), zeros(1)) {
+        _ if Encoding::for_bom(start).is_some() => Encoding::for_bom(start),
+        (false, true) => Some((UTF_16LE, 0)),
+        (true, false) => Some((UTF_16BE, 0)),
+        _ => None,
+    }
+}
+
 pub(crate) fn decode(bytes: &[u8]) -> Result<String, String> {
-    let zeros = |from: usize| bytes.iter().skip(from).step_by(2).filter(|&&byte| byte == 0).count() * 4 > bytes.len();
-    let (encoding, mark) = match Encoding::for_bom(bytes) {
-        Some(marked) => marked,
-        None if zeros(1) && !zeros(0) => (UTF_16LE, 0),
-        None if zeros(0) && !zeros(1) => (UTF_16BE, 0),
-        None if str::from_utf8(bytes).is_ok() => (UTF_8, 0),
-        None => (WINDOWS_1252, 0),
-    };
-    let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]);
+    let marked = marked_encoding(bytes);
+    decode_as(&bytes[marked.map_or(0, |(_, mark)| mark)..], marked.map(|(encoding, _)| encoding))
+}
+
+/// With no `encoding`, what is not UTF-8 is read as Windows-1252. That guess cannot change a number: digits are the
+/// same in every code page.
+pub(super) fn decode_as(bytes: &[u8], encoding: Option<&'static Encoding>) -> Result<String, String> {
+    let encoding = encoding.unwrap_or(if str::from_utf8(bytes).is_ok() { UTF_8 } else { WINDOWS_1252 });
+    let text = encoding.decode_without_bom_handling_and_without_replacement(bytes);
     let text = text.ok_or_else(|| {
         format!("it is not valid {}, or it was cut short; save it again as UTF-8 text", encoding.name())
     })?;
