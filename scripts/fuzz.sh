@@ -17,7 +17,8 @@ if (($1 == 0)); then
 fi
 export CARGO_PROFILE_RELEASE_LTO=false
 cargo fuzz build --codegen-units 16 "${options[@]}"
-mkdir -p fuzz/corpus/{checkpoint,shard_record,generators}
+mkdir -p fuzz/corpus/{amounts,checkpoint,shard_record,generators}
+cp tests/fixtures/{amounts,each}/* fuzz/corpus/amounts
 cp tests/fixtures/inputs/* fuzz/corpus/generators
 cp tests/fixtures/version-1/*.checkpoint fuzz/corpus/checkpoint
 cp tests/fixtures/version-1/*.shard fuzz/corpus/shard_record

@@ -11,7 +11,7 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
     if let Ok((first, last, _)) = &scaled {
         assert!(*first >= 0 && last.as_ref().is_none_or(|last| last >= first));
     }
-    if !text.contains('.') {
+    if !text.contains(['.', 'e', 'E']) {
         assert_eq!(scaled.ok(), window(element, generators, false).ok());
     }
     let whole = Window::new(&Problem::new(20, [4, 7, 9]).unwrap(), 30).unwrap();

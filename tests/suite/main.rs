@@ -1,5 +1,6 @@
 //! End-to-end tests: the binary, and the public API against brute force.
 
+mod amounts;
 mod cancellation;
 mod checkpoints;
 mod commands;
