@@ -146,6 +146,7 @@ fn what_could_be_misread_is_refused() {
         ("Order,Amount\n#A1001,about 5\n#A1004,310.50\n", Some("Amount"), "line 2: 'about 5'"),
         ("Order,Amount\n#1001,1,250.25\n#1004,310.50\n", Some("Amount"), "line 2"),
         ("1250,25 310,50\n", None, "decimal comma"),
+        ("Amount,Code\n\"3\"4,34\n5,6\n", Some("Amount"), "line 2: '\"3\"4'"),
     ] {
         let outcome = amounts(text.as_bytes(), column, None);
         assert!(outcome.as_ref().is_err_and(|error| error.contains(cause)), "{text}\n{outcome:?}");

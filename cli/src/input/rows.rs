@@ -35,7 +35,8 @@ fn delimited(text: &str, delimiter: u8) -> impl Iterator<Item = Row<'_>> {
         let rest = text[from..].trim_start_matches('\n');
         let line = rest.lines().next().unwrap_or_default();
         let at = text.len() - rest.len();
-        let mut cells: Vec<Cell> = record.iter().map(|cell| Cell { text: cell.trim().to_owned(), at }).collect();
+        let mut unread = rest;
+        let mut cells: Vec<Cell> = record.iter().map(|cell| Cell { text: as_meant(cell, &mut unread), at }).collect();
         // Markdown also has bars at both ends of a row.
         if delimiter == b'|' && cells.len() > 2 && line.trim().starts_with('|') && line.trim().ends_with('|') {
             cells.pop();
@@ -43,6 +44,20 @@ fn delimited(text: &str, delimiter: u8) -> impl Iterator<Item = Row<'_>> {
         }
         Row { cells, line }
     })
+}
+
+/// The text of `cell`, which `unread` starts with and is moved past. The `csv` crate joins what follows a closing quote
+/// to the cell, and would make `"3"4` the number 34. Such a cell keeps its quotes.
+fn as_meant(cell: &str, unread: &mut &str) -> String {
+    let length = cell.chars().filter(|&c| c != '"').count();
+    let delimiter = unread.char_indices().filter(|&(_, c)| c != '"').nth(length);
+    let (written, rest) = match delimiter {
+        Some((at, c)) => (&unread[..at], &unread[at + c.len_utf8()..]),
+        None => (*unread, ""),
+    };
+    *unread = rest;
+    let is_joined = !cell.contains('"') && !written.contains(cell.trim());
+    if is_joined { written.trim().to_owned() } else { cell.trim().to_owned() }
 }
 
 /// CSV takes a quote only at the very start of a cell, and people type `1, "a, b"`. This moves such quotes before the
