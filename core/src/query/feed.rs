@@ -1,0 +1,148 @@
+//! The place that a listing has reached. Several methods may move it on, and no row passes twice.
+
+use std::ops::ControlFlow;
+use std::sync::Mutex;
+use std::time::Instant;
+
+use super::planner::Planner;
+use super::race::Delivered;
+use crate::exec::job::{Job, Sink, SliceResult};
+use crate::exec::monitor::Monitor;
+use crate::exec::report::{Report, Share, add_shares};
+use crate::exec::scheduler::{Scheduler, Width};
+use crate::exec::settings::Settings;
+use crate::model::{Method, Position, Result, Slice, lock};
+
+/// Takes each result in order, with the position after it.
+pub(crate) type Reader<'a> = &'a mut (dyn FnMut(&mut SliceResult, &Position) -> ControlFlow<()> + Send);
+
+pub(crate) struct Feed<'a> {
+    pub(crate) settings: Settings,
+    pub(crate) width: Width,
+    state: Mutex<State<'a>>,
+}
+
+struct State<'a> {
+    reader: Reader<'a>,
+    /// `None` once the reader has had all that it wants.
+    left: Option<Slice>,
+    /// The results with rows so far. A method that has missed one would hand its rows on again.
+    deliveries: u64,
+    delivered: Delivered,
+    workers: Vec<Share>,
+    methods: Vec<Method>,
+}
+
+impl<'a> Feed<'a> {
+    pub(crate) fn new(job: &Job, slice: &Slice, settings: &Settings, width: Width, reader: Reader<'a>) -> Self {
+        let mut left = slice.clone();
+        if job.problem().reduced().is_none() {
+            left.start = Position::End;
+        }
+        let (workers, methods) = (Vec::new(), Vec::new());
+        let state =
+            State { reader, left: Some(left), deliveries: 0, delivered: Delivered::default(), workers, methods };
+        Self { settings: Scheduler::usable_settings(job, width, settings), width, state: Mutex::new(state) }
+    }
+
+    /// What is still to come.
+    pub(crate) fn left(&self) -> Option<Slice> {
+        lock(&self.state).left.clone()
+    }
+
+    pub(crate) fn delivered(&self) -> Delivered {
+        lock(&self.state).delivered
+    }
+
+    /// For a method that must build its tables anew, since a rival has got ahead. Its turn lasts until it has a result,
+    /// or the rival would get ahead again each time.
+    pub(crate) fn catch_up(&self) {
+        let mut state = lock(&self.state);
+        state.delivered.is_catching_up = state.left.is_some();
+    }
+
+    /// Has `produce` hand on the rows of what is left. Its sink breaks at the end, or once another method has got ahead.
+    /// `produce` may correct `method`.
+    pub(crate) fn serve(
+        &self,
+        job: &Job,
+        planner: &Planner,
+        mut method: Option<Method>,
+        produce: impl FnOnce(&Scheduler, Slice, &mut Sink, &mut Option<Method>) -> Result<()>,
+    ) -> Result<()> {
+        let state = lock(&self.state);
+        let (Some(left), mut seen) = (state.left.clone(), state.deliveries) else { return Ok(()) };
+        drop(state);
+        let is_empty = left.is_empty();
+        let settings = planner.applied_to(&self.settings);
+        let scheduler = Scheduler::new(job, self.width, &settings);
+        let mut rows = Vec::<u128>::new();
+        let mut has_ended_it = is_empty;
+        let mut sink = |result: &mut SliceResult, next: &Position, worker: usize| {
+            let mut state = lock(&self.state);
+            if state.deliveries != seen || state.left.as_ref().is_none_or(|left| *next < left.start) {
+                return ControlFlow::Break(());
+            }
+            state.pass(result, next, self.settings.monitor.as_ref());
+            seen = state.deliveries;
+            rows.resize(rows.len().max(worker + 1), 0);
+            rows[worker] += result.rows;
+            has_ended_it = state.left.is_none();
+            if has_ended_it { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        };
+        let outcome = produce(&scheduler, left, &mut sink, &mut method);
+        let mut state = lock(&self.state);
+        if is_empty {
+            state.left = None;
+        }
+        if has_ended_it || rows.iter().any(|&rows| rows > 0) {
+            for (id, worker) in scheduler.workers().into_iter().enumerate() {
+                let rows = rows.get(id).copied().unwrap_or(0);
+                add_shares(&mut state.workers, &[Share { name: worker.name, device: worker.kernel.is_some(), rows }]);
+                state.methods.extend(worker.kernel.filter(|&kernel| kernel != Method::Walk).or(method));
+            }
+        }
+        outcome
+    }
+
+    /// Takes over the report of a feed that has served the same question in another order.
+    pub(crate) fn adopt(&self, other: Feed) {
+        let (mut state, other) = (lock(&self.state), lock(&other.state));
+        state.workers.clone_from(&other.workers);
+        state.methods.clone_from(&other.methods);
+        state.left = None;
+    }
+
+    /// Tells the monitor who did the work. `method` is named if no other has handed anything on.
+    pub(crate) fn finish(self, method: Method) -> Report {
+        let mut state = lock(&self.state);
+        if state.methods.is_empty() {
+            state.methods.push(method);
+        }
+        if let Some(monitor) = &self.settings.monitor {
+            state.methods.iter().for_each(|&method| monitor.credit(method));
+            monitor.add_workers(&state.workers);
+        }
+        Report { precision: self.width.precision, method: state.methods[0], workers: state.workers.clone() }
+    }
+}
+
+impl State<'_> {
+    fn pass(&mut self, result: &mut SliceResult, next: &Position, monitor: Option<&Monitor>) {
+        self.delivered.is_catching_up = false;
+        if result.rows > 0 {
+            self.deliveries += 1;
+            self.delivered.rows += result.rows as f64;
+        }
+        if let Some(monitor) = monitor {
+            monitor.advance(result.rows, next);
+        }
+        let started = Instant::now();
+        let flow = (self.reader)(result, next);
+        self.delivered.reading += started.elapsed().as_nanos() as f64;
+        match &mut self.left {
+            Some(left) if flow.is_continue() && *next < left.end => left.start.clone_from(next),
+            left => *left = None,
+        }
+    }
+}

@@ -1,0 +1,278 @@
+//! Running a lineup. Methods whose time is a guess take turns, so a wrong guess costs only a small factor.
+//!
+//! Each has a thread of its own and is paused through its token, so it loses nothing between turns. The favourite goes
+//! first, on the calling thread, and most races are over before a rival starts.
+
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::mpsc::{Receiver, Sender, channel};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use super::planner::Planner;
+use crate::model::{Cancel, Candidate, Error, Lineup, Method, Offer, Result, tuning};
+
+/// Turns grow with the age of the race, between these nanoseconds.
+const TURNS: (f64, f64) = (2e6, 4e7);
+/// How often the referee looks at the tokens during a turn.
+const POLL: Duration = Duration::from_millis(5);
+
+/// What the methods of a race have handed on between them.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Delivered {
+    pub(crate) rows: f64,
+    /// The nanoseconds that the reader of those rows took, which are no method's fault.
+    pub(crate) reading: f64,
+    /// Whether the method that has the turn is starting again from where a rival has left off.
+    pub(crate) is_catching_up: bool,
+}
+
+type Finish<T> = (usize, thread::Result<Result<T>>);
+
+struct Racer {
+    candidate: Candidate,
+    token: Cancel,
+    /// Its time so far, weighted by its share. The racer with the least has the next turn.
+    charge: f64,
+    /// The nanoseconds of a row in its last turn; infinite if there was none.
+    pace: f64,
+    has_failed: bool,
+}
+
+/// The answer of whichever method ends first, and that method. `run` runs one.
+pub(crate) fn race<R: Send, T: Send>(
+    planner: &Planner,
+    lineup: Lineup<R>,
+    delivered: &(dyn Fn() -> Delivered + Sync),
+    run: impl Fn(R, &Planner) -> Result<T> + Sync,
+) -> Result<(T, Method)> {
+    let Lineup { mut raced, priced, allowance } = lineup;
+    let alone = |Offer { candidate, runner }| {
+        planner.start(&candidate)?;
+        Ok((run(runner, planner)?, candidate.method))
+    };
+    match (raced.len(), priced) {
+        (0, Some(priced)) => alone(priced),
+        (1, None) => alone(raced.remove(0)),
+        // A method that keeps to its allowance by itself needs no referee.
+        (1, Some(priced)) if allowance.is_infinite() => alone(raced.remove(0)).or_else(|_| alone(priced)),
+        (_, priced) => match (in_turns(planner, raced, allowance, delivered, &run), priced) {
+            (Ok(Some(won)), _) => Ok(won),
+            (_, Some(priced)) => alone(priced),
+            (Ok(None), None) => Err(Error::Cancelled),
+            (Err(error), None) => Err(error),
+        },
+    }
+}
+
+/// `None` if the allowance is spent, or the job is cancelled.
+fn in_turns<R: Send, T: Send>(
+    planner: &Planner,
+    mut offers: Vec<Offer<R>>,
+    allowance: f64,
+    delivered: &(dyn Fn() -> Delivered + Sync),
+    run: &(impl Fn(R, &Planner) -> Result<T> + Sync),
+) -> Result<Option<(T, Method)>> {
+    planner.start(&offers[0].candidate)?;
+    let planners: Vec<Planner> = (0..offers.len()).map(|place| planner.for_racer(place, offers.len())).collect();
+    let racer = |(offer, planner): (&Offer<R>, &Planner)| Racer::new(offer.candidate, planner.token().clone());
+    let mut referee =
+        Referee { racers: offers.iter().zip(&planners).map(racer).collect(), planner, delivered, age: 0.0 };
+    let (sender, finishes) = channel();
+    let compete = |place: usize, runner: R, sender: &Sender<Finish<T>>| {
+        drop(sender.send((place, catch_unwind(AssertUnwindSafe(|| run(runner, &planners[place]))))));
+    };
+    let mut rivals: Vec<Option<R>> = offers.drain(1..).map(|offer| Some(offer.runner)).collect();
+    let Offer { candidate, runner } = offers.remove(0);
+    thread::scope(|scope| {
+        let (compete, for_rivals) = (&compete, sender.clone());
+        let start = move |place: usize| {
+            let Some(runner) = place.checked_sub(1).and_then(|rival| rivals[rival].take()) else { return true };
+            let sender = for_rivals.clone();
+            thread::Builder::new().spawn_scoped(scope, move || compete(place, runner, &sender)).is_ok()
+        };
+        let judge = move || {
+            let outcome = referee.judge(allowance, &finishes, start);
+            referee.racers.iter().for_each(|racer| racer.token.cancel());
+            outcome
+        };
+        // With no thread for a referee, the favourite runs alone.
+        let Ok(judging) = thread::Builder::new().spawn_scoped(scope, judge) else {
+            return Ok(Some((run(runner, planner)?, candidate.method)));
+        };
+        compete(0, runner, &sender);
+        judging.join().and_then(|outcome| outcome).unwrap_or_else(|panic| resume_unwind(panic))
+    })
+}
+
+impl Racer {
+    fn new(candidate: Candidate, token: Cancel) -> Self {
+        Self { candidate, token, charge: 0.0, pace: f64::INFINITY, has_failed: false }
+    }
+}
+
+struct Referee<'a> {
+    /// The favourite is first.
+    racers: Vec<Racer>,
+    planner: &'a Planner,
+    delivered: &'a (dyn Fn() -> Delivered + Sync),
+    /// The nanoseconds of all turns so far.
+    age: f64,
+}
+
+impl Referee<'_> {
+    /// Gives turns until a racer ends. `start` starts one that has no thread yet, and says whether it could.
+    fn judge<T>(
+        &mut self,
+        allowance: f64,
+        finishes: &Receiver<Finish<T>>,
+        mut start: impl FnMut(usize) -> bool,
+    ) -> thread::Result<Result<Option<(T, Method)>>> {
+        let favourite = self.racers[0].candidate;
+        for rival in &mut self.racers[1..] {
+            // Where either may end at any moment, their guesses say little about which will end first.
+            let is_open = favourite.least_time() == 0.0 || rival.candidate.least_time() == 0.0;
+            rival.charge = if is_open { tuning::HEAD_START / tuning::OVERDUE } else { tuning::HEAD_START };
+        }
+        let mut failure = None;
+        while self.age < allowance && !self.planner.token().is_cancelled() {
+            let Some(place) = self.next() else { return Ok(failure.map_or(Ok(None), Err)) };
+            self.racers[place].has_failed = !start(place);
+            let Some((place, outcome)) = self.turn(place, finishes) else { continue };
+            match outcome? {
+                Ok(answer) => return Ok(Ok(Some((answer, self.racers[place].candidate.method)))),
+                Err(error) if place == 0 || failure.is_none() => failure = Some(error),
+                Err(_) => {}
+            }
+            self.racers[place].has_failed = true;
+        }
+        Ok(Ok(None))
+    }
+
+    /// The racer that has had least. A rival waits until the race is as old as its least time, since it cannot end sooner.
+    fn next(&self) -> Option<usize> {
+        let waiting = |place: usize| {
+            let racer = &self.racers[place];
+            let least = if place == 0 { 0.0 } else { racer.candidate.least_time() };
+            (least.max(racer.token.not_before()) - self.age).max(0.0)
+        };
+        let running = (0..self.racers.len()).filter(|&place| !self.racers[place].has_failed);
+        running.min_by(|&one, &other| {
+            waiting(one).total_cmp(&waiting(other)).then(self.racers[one].charge.total_cmp(&self.racers[other].charge))
+        })
+    }
+
+    /// Lets one racer run for a while. Returns the racer that ended meanwhile, if any did.
+    fn turn<T>(&mut self, place: usize, finishes: &Receiver<Finish<T>>) -> Option<Finish<T>> {
+        for (other, racer) in self.racers.iter().enumerate() {
+            if other == place { racer.token.resume() } else { racer.token.pause() }
+        }
+        let length = Duration::from_nanos((self.age / 8.0).clamp(TURNS.0, TURNS.1) as u64);
+        let before = (self.delivered)();
+        let started = Instant::now();
+        let mut catching_up = Duration::ZERO;
+        let mut finish = None;
+        while finish.is_none() && started.elapsed() < catching_up + length && !self.racers[place].token.is_paused() {
+            finish = finishes.recv_timeout(length.min(POLL)).ok();
+            // Catching up may at most double the age of the race.
+            let may_go_on = (started.elapsed().as_nanos() as f64) < self.age && !self.planner.token().is_cancelled();
+            if may_go_on && (self.delivered)().is_catching_up {
+                catching_up = started.elapsed();
+            }
+        }
+        let after = (self.delivered)();
+        let time = (started.elapsed().as_nanos() as f64 - (after.reading - before.reading)).max(1.0);
+        self.age += time;
+        self.racers[place].pace = (time - catching_up.as_nanos() as f64).max(1.0) / (after.rows - before.rows);
+        self.racers[place].charge += time / self.share(place);
+        finish
+    }
+
+    /// The time that a racer gets, beside that of the leader.
+    fn share(&self, place: usize) -> f64 {
+        let pace = self.racers[place].pace;
+        let others = || self.racers.iter().enumerate().filter(|(other, racer)| *other != place && !racer.has_failed);
+        let best_other = others().map(|(_, racer)| racer.pace).fold(f64::INFINITY, f64::min);
+        let favourite = self.racers[0].candidate;
+        let is_trusted = favourite.least_time() > 0.0 && self.age < tuning::OVERDUE * favourite.cost.time;
+        if others().all(|(_, racer)| pace < racer.candidate.row_time) {
+            // No other method could hand on rows this fast.
+            f64::INFINITY
+        } else if pace.is_finite() {
+            // Where rows come, the fastest leads, and one that was measured to be slower gets little.
+            if pace <= best_other { 1.0 } else { tuning::RIVAL_SHARE.powi(2) }
+        } else if best_other.is_finite() || (is_trusted && place > 0) {
+            tuning::RIVAL_SHARE
+        } else {
+            1.0
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::exec::settings::Settings;
+    use crate::model::{Chooser, Cost};
+
+    /// A method that ends after so many looks at its token, with `outcome`; or never.
+    type Runner = (Option<u32>, Result<u8>);
+
+    fn guessed(method: Method, guess: f64, runner: Runner) -> Offer<Runner> {
+        Offer::new(Candidate::guessed(method, Cost::of_time(guess), 1.0), runner)
+    }
+
+    fn winner(settings: &Settings, offers: Vec<Offer<Runner>>) -> Result<(u8, Method)> {
+        let run = |(looks, outcome): Runner, planner: &Planner| {
+            for _ in 0..looks.unwrap_or(u32::MAX) {
+                planner.context().check()?;
+                thread::sleep(Duration::from_micros(200));
+            }
+            assert_ne!(outcome, Ok(0), "a fault in a method");
+            outcome
+        };
+        let lineup = Chooser::free(1 << 20).lineup("test", offers, f64::INFINITY)?;
+        race(&Planner::new(settings), lineup, &Delivered::default, run)
+    }
+
+    const ENDLESS: Runner = (None, Ok(9));
+
+    #[test]
+    fn a_method_that_ends_wins_whatever_was_guessed() {
+        let offers = vec![
+            guessed(Method::Walk, 1e3, ENDLESS),
+            guessed(Method::Cones, 1e6, ENDLESS),
+            guessed(Method::Lattice, 1e30, (Some(100), Ok(1))),
+        ];
+        assert_eq!(winner(&Settings::default(), offers), Ok((1, Method::Lattice)));
+    }
+
+    #[test]
+    fn the_price_runs_once_the_guesses_have_had_their_allowance() {
+        let priced = Offer::new(Candidate::priced(Method::Series, Cost::of_time(1e7)), (Some(1), Ok(2)));
+        let offers = vec![guessed(Method::Walk, 1e3, ENDLESS), priced];
+        assert_eq!(winner(&Settings::default(), offers), Ok((2, Method::Series)));
+    }
+
+    #[test]
+    fn a_method_that_fails_leaves_the_race_to_the_others() {
+        let failing = |method, guess, text: &str| guessed(method, guess, (Some(1), Err(Error::Invalid(text.into()))));
+        let offers = vec![failing(Method::Walk, 1e3, "first"), guessed(Method::Lattice, 1e9, (Some(9), Ok(1)))];
+        assert_eq!(winner(&Settings::default(), offers), Ok((1, Method::Lattice)));
+        let offers = vec![failing(Method::Lattice, 1e9, "second"), failing(Method::Walk, 1e3, "first")];
+        assert_eq!(winner(&Settings::default(), offers), Err(Error::Invalid("first".into())));
+    }
+
+    #[test]
+    fn the_token_and_a_panic_end_every_racer() {
+        let settings = Settings::default();
+        let token = settings.cancel.clone();
+        let offers = vec![guessed(Method::Walk, 1e3, ENDLESS), guessed(Method::Lattice, 1e4, ENDLESS)];
+        thread::spawn(move || {
+            thread::sleep(Duration::from_millis(30));
+            token.cancel();
+        });
+        assert_eq!(winner(&settings, offers), Err(Error::Cancelled));
+        let offers = vec![guessed(Method::Walk, 1e3, ENDLESS), guessed(Method::Lattice, 1e4, (Some(1), Ok(0)))];
+        assert!(catch_unwind(AssertUnwindSafe(|| winner(&Settings::default(), offers))).is_err());
+    }
+}
