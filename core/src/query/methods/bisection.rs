@@ -1,0 +1,65 @@
+//! A best row from searches for a first row, each under a bound on the objective.
+
+use rug::Integer;
+
+use crate::exec::job::{Job, SliceGoal};
+use crate::model::{Candidate, Cost, Listed, Method, Offer, Result, Rivals, Slice, tuning};
+use crate::predicate::condition::Predicate;
+use crate::predicate::set::RowSet;
+use crate::query::kinds::{BestMethod, BestQuestion, Offered, Optimiser};
+use crate::query::listing::Listing;
+use crate::query::planner::Planner;
+use crate::walk::price::WalkSample;
+
+pub(crate) struct Bisection;
+
+impl Listed for Bisection {
+    fn names(&self) -> &'static [Method] {
+        &[Method::Bisection]
+    }
+}
+
+impl BestMethod for Bisection {
+    fn offer<'a>(&self, question: BestQuestion<'a>, _: &Planner, rivals: Rivals) -> Offered<Optimiser<'a>> {
+        let set = question.set;
+        let searches = f64::from(set.problem.coefficient_bound().significant_bits() + 1);
+        // Each search takes no longer than a walk of everything, and far less where another method can help it.
+        let mut search = tuning::MOMENT;
+        if rivals.guess > tuning::PRICING {
+            let work = WalkSample::rough(set, &Slice::ALL);
+            search = search.min(work.nodes * tuning::STEP + work.rows * Job::new(set, SliceGoal::First).row_time());
+        }
+        let candidate =
+            Candidate::guessed(Method::Bisection, Cost::of_time(searches * (search + tuning::SEARCH_START)), 0.0);
+        Ok(Some(Offer::new(candidate, Box::new(move |planner: &Planner| bisect(question, planner)) as _)))
+    }
+}
+
+/// Each search finds the first row whose gain reaches a bound. No earlier row has as much, so ties go to the first.
+fn bisect(BestQuestion { set, gain, settings }: BestQuestion, planner: &Planner) -> Result<Option<Vec<Integer>>> {
+    let problem = &*set.problem;
+    let settings = planner.applied_to(&settings.quiet());
+    let planner = Planner::new(&settings);
+    let first = |set: &RowSet| {
+        let row = Listing { set, slice: &Slice::ALL, settings: &settings, planner: &planner }.first()?;
+        row.map(|row| set.completed(&row)).transpose()
+    };
+    let Some(mut best) = first(set)? else { return Ok(None) };
+    // No row does better than the best generator alone, in fractions; one that the gain ignores gives 0.
+    let alone =
+        |(index, factor): &(usize, Integer)| Integer::from(factor * problem.element()) / &problem.generators()[*index];
+    let ignored = (gain.terms.len() < problem.dimension()).then(Integer::new);
+    let mut most = gain.terms.iter().map(alone).chain(ignored).max().unwrap_or_default() + &gain.constant;
+    let value = |row: &[Integer]| {
+        gain.terms.iter().map(|(index, factor)| factor * &row[*index]).sum::<Integer>() + &gain.constant
+    };
+    while value(&best) < most {
+        let least = (value(&best) + &most + 1u32) >> 1u32;
+        let bounded = Predicate::at_least(set.predicate.as_deref(), problem.dimension(), gain, &least);
+        match first(&RowSet::new(problem, Some(&bounded))?)? {
+            Some(row) => best = row,
+            None => most = least - 1u32,
+        }
+    }
+    Ok(Some(best))
+}
