@@ -1,0 +1,55 @@
+//! A count with no condition, as the integer points of a simplex.
+
+use rug::Integer;
+
+use super::formula::Formula;
+use super::size::count_bits;
+use crate::lattice::cone_price::{ConePrice, ConeTimes, MOST_CONE_DIMENSION};
+use crate::lattice::cones::likely_leaves;
+use crate::lattice::counter::ConeCounter;
+use crate::lattice::polytope::Polytope;
+use crate::model::{Context, Cost, Method, Problem, Result, Rivals, tuning};
+
+pub(super) struct Cones;
+
+impl Formula for Cones {
+    fn method(&self) -> &'static Method {
+        &Method::Cones
+    }
+
+    fn cost(&self, problem: &Problem, _: usize, rivals: Rivals, context: Context) -> Result<Option<Cost>> {
+        if problem.dimension() <= 3 && rivals.asked_for.is_none() {
+            return Ok(None);
+        }
+        Ok(price(problem, rivals.price, context)?.map(|price| price.cost(1.0, 0)))
+    }
+
+    fn count(&self, problem: &Problem, _: usize, context: Context) -> Result<Integer> {
+        let bits = count_bits(problem.generators(), problem.element());
+        ConeCounter::new(0).count(&Polytope::whole(problem), bits, context)
+    }
+}
+
+/// For sorted generators, if cones can beat a method that takes `rival`.
+pub(super) fn price(problem: &Problem, rival: f64, context: Context) -> Result<Option<ConePrice>> {
+    let bits = problem.generators()[problem.dimension() - 1].significant_bits();
+    let likely = likely_leaves(problem.dimension() - 1, bits.into());
+    // A lattice with a pattern has far fewer cones than is typical, which is worth finding out only for a long job.
+    if likely * 40.0 * tuning::CONE_SPLIT >= rival && rival <= tuning::MOMENT {
+        return Ok(None);
+    }
+    price_by(&ConeTimes::MEASURED, problem, rival, context)
+}
+
+pub(crate) fn price_by(
+    times: &ConeTimes,
+    problem: &Problem,
+    rival: f64,
+    context: Context,
+) -> Result<Option<ConePrice>> {
+    let (generators, d) = (problem.generators(), problem.dimension());
+    if d > MOST_CONE_DIMENSION || likely_leaves(d - 1, generators[d - 1].significant_bits().into()) >= 1e30 {
+        return Ok(None);
+    }
+    times.price(&Polytope::whole(problem), count_bits(generators, problem.element()), rival, context.silent())
+}
