@@ -1,0 +1,192 @@
+//! The methods for the keys of a semigroup.
+
+use rug::Integer;
+
+use super::buchberger::Halting;
+use super::by_apery::ByApery;
+use super::by_ideal::ByIdeal;
+use super::derived::closed_form;
+use super::key::{Fact, Key};
+use super::tables::{AperySet, Foundation, Tables, Work};
+use crate::exec::settings::Settings;
+use crate::invariants::apery::Apery;
+use crate::invariants::bullets::Bullets;
+use crate::invariants::fringes::Differences;
+use crate::invariants::units;
+use crate::model::{Candidate, Chooser, Cost, Lineup, Listed, Method, Offer, Result, Rivals};
+
+const METHODS: &[&dyn KeyMethod] = &[&ClosedForm, &ByApery, &ByFringes, &ByIdeal, &ByBullets];
+/// The most generators of a lattice ideal, so that a support is one word.
+const MOST_IDEAL_GENERATORS: usize = 62;
+/// The bytes of an entry of a list that is held as big integers.
+pub(super) const HELD_ENTRY: f64 = 96.0;
+
+/// The Apéry set stands for both long lists, which are read from it.
+pub(super) enum Answer {
+    Fact(Fact),
+    Apery(AperySet),
+}
+
+pub(super) type Solver = Box<dyn Fn(&Work, &Settings) -> Halting<Answer> + Send>;
+
+pub(super) struct KeyQuestion<'a> {
+    pub(super) key: Key,
+    pub(super) tables: &'a Tables,
+    /// The minimal ones, unless the question is only planned and they are not known yet.
+    pub(super) generators: &'a [Integer],
+    pub(super) frobenius: f64,
+    /// Of the answer itself, where that is a long list.
+    pub(super) answer: Cost,
+    pub(super) chooser: Chooser,
+    /// The nanoseconds beyond which it is refused.
+    pub(super) patience: f64,
+}
+
+trait KeyMethod: Listed {
+    fn offer(&self, question: &KeyQuestion) -> Option<Offer<Solver>>;
+}
+
+impl KeyQuestion<'_> {
+    pub(super) fn lineup(&self) -> Result<Lineup<Solver>> {
+        let offers = self.chooser.offers(METHODS, Rivals::NONE, |method, _| Ok(method.offer(self)))?;
+        self.chooser.lineup(&format!("compute {}", self.key.name()), offers, self.patience)
+    }
+
+    fn has_a_foundation(&self) -> bool {
+        closed_form(self.key, self.generators).is_none() && !matches!(self.key, Key::Omega | Key::Tame)
+    }
+
+    fn has_an_ideal(&self) -> bool {
+        (2..=MOST_IDEAL_GENERATORS).contains(&self.generators.len())
+    }
+
+    /// Of the Apéry set, and of the Betti elements from it if the key needs those, less what is known.
+    fn apery_cost(&self) -> Cost {
+        let table = Apery::cost(self.generators);
+        let needs_betti =
+            matches!(self.key, Key::Betti | Key::Relations | Key::Presentation | Key::Catenary | Key::Delta);
+        let mut time = if self.tables.apery.known().is_some() { 0.0 } else { table.time };
+        if needs_betti && self.tables.betti.get().is_none() {
+            time += table.time * (self.generators.len() as f64 + 2.0);
+        }
+        Cost { time, ..table }
+    }
+}
+
+fn on(foundation: &'static dyn Foundation, key: Key) -> Solver {
+    Box::new(move |work, settings| match key {
+        Key::AperySet | Key::Gaps => foundation.apery_set(work).map(Answer::Apery),
+        _ => work.fact(key, foundation, settings).map(Answer::Fact),
+    })
+}
+
+/// Gives a method its name. Each is priced in no time.
+macro_rules! listed {
+    ($($method:ident: $name:ident),*) => {$(
+        impl Listed for $method {
+            fn names(&self) -> &'static [Method] {
+                &[Method::$name]
+            }
+
+            fn pricing_time(&self) -> f64 {
+                0.0
+            }
+        }
+    )*};
+}
+
+listed!(ClosedForm: ClosedForm, ByApery: Apery, ByIdeal: LatticeIdeal, ByFringes: Fringes, ByBullets: Bullets);
+
+struct ClosedForm;
+
+impl KeyMethod for ClosedForm {
+    fn offer(&self, question: &KeyQuestion) -> Option<Offer<Solver>> {
+        let fact = closed_form(question.key, question.generators)?;
+        Some(Offer::new(
+            Candidate::priced(Method::ClosedForm, Cost::FREE),
+            Box::new(move |_, _| Ok(Answer::Fact(fact.clone()))),
+        ))
+    }
+}
+
+impl KeyMethod for ByApery {
+    fn offer(&self, question: &KeyQuestion) -> Option<Offer<Solver>> {
+        let cost = question.apery_cost();
+        let is_hopeless = cost.bytes.is_infinite() && question.has_an_ideal();
+        if !question.has_a_foundation() || question.key == Key::Delta || is_hopeless {
+            return None;
+        }
+        Some(Offer::new(Candidate::priced(Method::Apery, cost.plus(question.answer)), on(&ByApery, question.key)))
+    }
+}
+
+/// How long a basis takes depends on the lattice more than on the size of the generators, so its time is a guess.
+/// Generators with a pattern can have a far smaller one than is typical.
+impl KeyMethod for ByIdeal {
+    fn offer(&self, question: &KeyQuestion) -> Option<Offer<Solver>> {
+        if !question.has_a_foundation() || !question.has_an_ideal() {
+            return None;
+        }
+        let typical = |generators: usize| units::BASIS.0 * units::BASIS.1.powf(generators as f64);
+        let d = question.generators.len();
+        let is_known = question.tables.ideals.iter().any(|ideal| ideal.get().is_some());
+        let mut cost = Cost::of_time(if is_known { typical(d) / 2.0 } else { typical(d) });
+        let mut foundation: &'static dyn Foundation = &ByIdeal;
+        match question.key {
+            // The delta set takes a second basis, which starts from a presentation by either foundation.
+            Key::Delta => {
+                let apery = question.apery_cost();
+                if apery.within(question.chooser.memory) <= cost.time.min(question.patience) {
+                    (cost, foundation) = (apery, &ByApery);
+                }
+                cost.time += typical(d + 1);
+            }
+            Key::AperySet | Key::Gaps if question.answer.bytes == 0.0 => {
+                cost.bytes = question.generators[0].to_f64() * HELD_ENTRY;
+                cost.time += question.generators[0].to_f64() * units::LIST_ENTRY;
+            }
+            _ => {}
+        }
+        let least = if matches!(question.key, Key::AperySet | Key::Gaps) { question.answer.time } else { 0.0 };
+        Some(Offer::new(
+            Candidate::guessed(Method::LatticeIdeal, cost.plus(question.answer), least),
+            on(foundation, question.key),
+        ))
+    }
+}
+
+struct ByFringes;
+
+impl KeyMethod for ByFringes {
+    fn offer(&self, question: &KeyQuestion) -> Option<Offer<Solver>> {
+        if question.key != Key::Delta {
+            return None;
+        }
+        let greatest = &question.generators[question.generators.len() - 1];
+        let cost =
+            |differences: Differences| differences.cost(&Integer::ZERO, &(differences.parted() + greatest), false);
+        let candidate =
+            Candidate::priced(Method::Fringes, Differences::of(question.generators).map_or(Cost::FREE, cost));
+        Some(Offer::new(candidate, Box::new(|work, _| Ok(Answer::Fact(work.delta_by_fringes()?)))))
+    }
+}
+
+struct ByBullets;
+
+impl KeyMethod for ByBullets {
+    fn offer(&self, question: &KeyQuestion) -> Option<Offer<Solver>> {
+        let KeyQuestion { key, generators, .. } = *question;
+        if !matches!(key, Key::Omega | Key::Tame) || generators.len() == 2 {
+            return None;
+        }
+        let greatest = &generators[generators.len() - 1];
+        let mut cost = Apery::cost(generators);
+        if cost.fits(question.chooser.memory) {
+            cost = Bullets::cost(generators, question.frobenius, (greatest, greatest));
+        }
+        Some(Offer::new(
+            Candidate::priced(Method::Bullets, cost),
+            Box::new(move |work, _| Ok(Answer::Fact(work.by_bullets(key)?))),
+        ))
+    }
+}
