@@ -5,7 +5,7 @@ use std::ffi::c_void;
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use factorset_core::{Algorithm, Goal, Layout, Precision, Predicate, Problem, Settings, parse_integer};
+use factorset_core::{Algorithm, Goal, Layout, Method, Precision, Predicate, Problem, Settings, parse_integer};
 use gmp_mpfr_sys::gmp;
 
 static CALLS: AtomicU64 = AtomicU64::new(0);
@@ -61,6 +61,7 @@ fn big_integers_allocate_nothing_for_each_row() {
         let predicate = condition.map(|text| Predicate::parse(text, &problem).unwrap());
         let mut settings = Settings::default();
         (settings.precision, settings.algorithm, settings.threads) = (precision, algorithm, Some(1));
+        settings.method = Some(Method::Walk);
         let calls = |rows: u128| {
             let before = CALLS.load(Ordering::Relaxed);
             let goal = Goal::List { layout: Layout::Spaces, skip: 0, limit: Some(rows) };

@@ -203,7 +203,7 @@ fn explain_names_the_method_that_then_runs_and_runs_nothing() {
         "count 10^30 6 9 20",
         "count 0..9000 13 37 38 40",
         "count 9000 13 37 38 40 --shard 2/3",
-        "any 10^30 3 10^29+7 10^29+21 10^29+33 --where 'a2 * a3 > 5'",
+        "any 10^30 3 10^29+7 10^29+21 10^29+33 --where 'a2 * a3 > 5' --method sorted-walk",
         "rank 60 6 9 20 --of 1,6,0",
         "sample 10^30 6 9 20",
         "invariants 1000 13 37 38 --only delta,catenary",

@@ -8,14 +8,30 @@
 use rug::Integer;
 use rug::ops::DivRounding;
 
-use crate::model::{Context, Cost, Problem, Result, tuning};
+use super::formula::Formula;
+use crate::model::{Context, Cost, Method, Problem, Result, Rivals, tuning};
 use crate::walk::levels::Levels;
 
-/// Euclid's steps, each a few products.
-pub(super) fn cost(generators: &[Integer], n: &Integer) -> Cost {
-    let steps = if let [_, middle, _] = generators { f64::from(middle.significant_bits()) } else { 1.0 };
-    let (step, each_bit) = tuning::EUCLID_STEP;
-    Cost { time: tuning::FORMULA_START + steps * (step + f64::from(n.significant_bits()) * each_bit), bytes: 0.0 }
+pub(super) struct ClosedForm;
+
+impl Formula for ClosedForm {
+    fn method(&self) -> &'static Method {
+        &Method::ClosedForm
+    }
+
+    fn cost(&self, problem: &Problem, _: usize, _: Rivals, _: Context) -> Result<Option<Cost>> {
+        let steps = match problem.generators() {
+            [_] | [_, _] => 1.0,
+            [_, middle, _] => f64::from(middle.significant_bits()),
+            _ => return Ok(None),
+        };
+        let step = tuning::EUCLID_STEP * (1.0 + f64::from(problem.element().significant_bits()) / 64.0);
+        Ok(Some(Cost::of_time(tuning::FORMULA_START + steps * step)))
+    }
+
+    fn count(&self, problem: &Problem, _: usize, context: Context) -> Result<Integer> {
+        count(problem, context)
+    }
 }
 
 /// The count of a problem with at most three generators, which are coprime.
@@ -23,7 +39,7 @@ pub(super) fn cost(generators: &[Integer], n: &Integer) -> Cost {
 /// For a remainder `r` on the last level, the rows are the `y` up to `r / stride` that are congruent to
 /// `r * inverse` modulo `weight`. With `stride * inverse = 1 + u * weight`, they number
 /// `floor(r * inverse / weight) + floor(-r * u / stride) + 1`. The first level makes `r` an arithmetic run.
-pub(super) fn count(problem: &Problem, context: Context) -> Result<Integer> {
+fn count(problem: &Problem, context: Context) -> Result<Integer> {
     let levels = Levels::new(problem);
     let Some(first) = levels.equations.first() else { return Ok(1.into()) };
     let [mut a, mut rest, mut scratch]: [Integer; 3] = Default::default();

@@ -1,267 +1,246 @@
-//! Counts and ranks under a linear condition, each case by its cheapest formula.
-//!
-//! A rank is a sum of counts, one for each coefficient: of the rows that agree with it so far and are greater there.
-//! Unranking searches each coefficient in turn, by the secant method with bisection as its safeguard.
+//! A count under a linear condition: a sum over disjoint cases, each by its cheapest formula.
 
 use std::sync::Arc;
 
 use rug::Integer;
 
-use super::formula::Formula;
+use super::plain::{PlainCount, count_smaller};
 use super::product::Product;
 use super::size::count_bits;
-use crate::lattice::counter::{ConeCounter, ConePrice, price_cones};
+use crate::lattice::cone_price::{ConePrice, ConeTimes, MOST_CONE_DIMENSION};
+use crate::lattice::counter::ConeCounter;
 use crate::lattice::polytope::Polytope;
-use crate::model::{Candidate, Context, Cost, Error, Method, Problem, Result, cheapest, tuning};
-use crate::predicate::linear::{Case, Cases, Limits};
+use crate::model::{
+    Candidate, Chooser, Context, Cost, Error, Listed, Method, Offer, Problem, Result, Rivals, budget, tuning,
+};
+use crate::predicate::linear::{Case, Cases};
 use crate::predicate::set::RowSet;
 
-/// How one case is counted.
-enum CaseFormula {
-    Series(Product),
-    /// By inclusion and exclusion.
-    Unbounded(Vec<Integer>, Vec<(Integer, Integer)>),
-    Cones,
+/// Cones come last, so that a caller can leave them out.
+pub(crate) const CASE_FORMULAS: &[&dyn CaseFormula] = &[&BySeries, &ByExclusion, &ByCones];
+/// The most terms of an inclusion and exclusion.
+const MOST_TERMS: f64 = 4096.0;
+
+type CaseCount<'a> = Box<dyn FnOnce(Context) -> Result<Integer> + 'a>;
+
+pub(crate) trait CaseFormula: Listed + Sync {
+    fn offer<'a>(&self, question: &'a CaseQuestion, rivals: Rivals) -> Result<Option<Offer<CaseCount<'a>>>>;
+}
+
+/// So many counts of one case, or of parts of it.
+pub(crate) struct CaseQuestion<'a> {
+    whole: &'a Conditional,
+    case: &'a Case,
+    /// Its generating function, if that is a product.
+    product: Option<Product>,
+    counts: f64,
+    /// The nanoseconds of one count by cones, once the plan is made. They are infinite if it has none.
+    cone_time: Option<f64>,
+    context: Context<'a>,
+}
+
+/// A case, and the nanoseconds of a count of it by cones.
+#[derive(Clone)]
+pub(super) struct PricedCase {
+    pub(super) case: Case,
+    pub(super) cone_time: f64,
 }
 
 pub(crate) struct Conditional {
-    problem: Problem,
+    pub(super) problem: Problem,
     cases: Arc<Cases>,
-    /// For each case, the nanoseconds of a count by cones.
-    cone_times: Vec<f64>,
+    pub(super) priced: Vec<PricedCase>,
     counter: ConeCounter,
-    memory: usize,
-    forced: Option<Method>,
-    /// The method of the case that takes longest, and the cost of all.
-    pub(crate) chosen: Candidate,
+    /// The bytes for the cones of one case that are kept between counts.
+    cone_memory: usize,
+    chooser: Chooser,
 }
 
 impl Conditional {
-    /// Plans for about `counts` counts of each case or of parts of it, if they can beat a method that takes `rival`.
-    /// `None` if a case has no formula. Where the cases are not exact, it counts more than the set.
-    pub(crate) fn plan(
+    /// For about `counts` counts of each case or of parts of it, under the name of the formula that takes longest.
+    /// `None` if a case has none of `formulas`, or none that is worth pricing against a method that takes `rival`.
+    pub(crate) fn offer(
         set: &RowSet,
         counts: f64,
-        (memory, forced): (usize, Option<Method>),
+        formulas: &[&dyn CaseFormula],
+        chooser: Chooser,
         rival: f64,
         context: Context,
-    ) -> Result<Option<Self>> {
-        let (cases, problem, kept) =
-            (set.cases(), set.problem.as_ref().clone(), if counts > 1.0 { tuning::KEPT_CONES.of(memory) } else { 0 });
-
-        let chosen = Candidate::new(Method::ClosedForm, Cost { time: tuning::FORMULA_START, bytes: 0.0 });
+    ) -> Result<Option<Offer<Self>>> {
+        let cases = set.cases();
+        let kept = if counts > 1.0 { budget::KEPT_CONES.of(chooser.memory) } else { 0 };
         let mut plan = Self {
-            problem,
+            problem: set.problem.as_ref().clone(),
             cases: Arc::clone(&cases),
-            cone_times: Vec::new(),
+            priced: Vec::new(),
             counter: ConeCounter::new(kept),
-            memory,
-            forced,
-            chosen,
+            cone_memory: kept / cases.cases.len().max(1),
+            chooser,
         };
-        let mut longest = 0.0;
+        let mut total = Cost::of_time(tuning::FORMULA_START);
+        let mut longest = Candidate::priced(Method::ClosedForm, Cost::FREE);
         for case in &cases.cases {
             context.check()?;
-            let product = plan
-                .product(case, context)
-                .map(|(_, candidate)| Candidate::new(candidate.method, candidate.cost.times(counts)));
-            let other = product
-                .filter(|_| forced != Some(Method::Cones))
-                .map_or(f64::INFINITY, |product| product.cost.within(memory));
-            let is_settled =
-                other <= counts * tuning::WORTH_CONES || product.is_some_and(|product| Some(product.method) == forced);
-            let patience =
-                if forced == Some(Method::Cones) { f64::INFINITY } else { other.min(rival - plan.chosen.cost.time) };
-            let cones = if is_settled { None } else { plan.price_cones(case, patience, context)? };
-            let cones = cones.map(|price| Candidate::new(Method::Cones, price.cost(counts, kept / cases.cases.len())));
-            let Some(best) = cheapest(
-                product.filter(|_| forced != Some(Method::Cones) || cones.is_none()).into_iter().chain(cones),
-                memory,
-            ) else {
-                return Ok(None);
-            };
-            plan.cone_times.push(cones.map_or(f64::INFINITY, |cones| cones.cost.time / counts));
-            let cost = Cost {
-                time: plan.chosen.cost.time + best.cost.time,
-                bytes: plan.chosen.cost.bytes.max(best.cost.bytes),
-            };
-            let is_longest = best.cost.time > longest && Some(plan.chosen.method) != forced;
-            plan.chosen = Candidate::new(
-                if is_longest || Some(best.method) == forced { best.method } else { plan.chosen.method },
-                cost,
-            );
-            longest = longest.max(best.cost.time);
-        }
-        Ok(Some(plan))
-    }
-
-    fn bits(&self) -> f64 {
-        count_bits(self.problem.generators(), self.problem.element())
-    }
-
-    fn polytopes(&self, case: &Case) -> Option<Vec<Polytope>> {
-        let parts = self.cases.by_support(std::slice::from_ref(case))?;
-        Some(parts.iter().map(|part| Polytope::new(&self.problem, &self.cases, part)).collect())
-    }
-
-    fn price_cones(&self, case: &Case, patience: f64, context: Context) -> Result<Option<ConePrice>> {
-        let applies = self.problem.dimension() <= tuning::MOST_CONE_DIMENSION;
-        let (Some(polytopes), mut total) = (applies.then(|| self.polytopes(case)).flatten(), ConePrice::default())
-        else {
-            return Ok(None);
-        };
-        for polytope in polytopes {
-            let Some(price) = price_cones(&polytope, self.bits(), patience - total.first, context)? else {
-                return Ok(None);
-            };
-            total = ConePrice {
-                first: total.first + price.first,
-                again: total.again + price.again,
-                kept: total.kept + price.kept,
-            };
-        }
-        Ok(Some(total))
-    }
-
-    /// The cheaper way to count `case` as a product, if it is one.
-    fn product(&self, case: &Case, context: Context) -> Option<(CaseFormula, Candidate)> {
-        let product = Product::of(&self.problem, &self.cases, case)?;
-        let setup = self.problem.dimension() as f64 * tuning::CASE_BOUND;
-        let priced = |method, cost: Cost| Candidate::new(method, Cost { time: cost.time + setup, ..cost });
-        let series = priced(Method::ModularSeries, product.series_cost());
-        let affordable = (series.cost.within(self.memory) / tuning::PEELED_TERM).min(tuning::MOST_EXCLUDED) as usize;
-        let terms = (self.forced != Some(Method::ModularSeries) || !series.cost.fits(self.memory))
-            .then(|| product.terms(affordable))
-            .flatten();
-        let unbounded = terms.map(|terms| {
-            let generators = product.generators();
-            let each = Formula::new(&generators, &product.element, self.memory).best(context);
-            let cost = Cost { time: terms.len() as f64 * (each.cost.time + tuning::PEELED_TERM), ..each.cost };
-            (CaseFormula::Unbounded(generators, terms.into_iter().collect()), priced(each.method, cost))
-        });
-        let is_cheaper = |other: &Candidate| {
-            cheapest([series, *other], self.memory).is_some_and(|best| best.cost.time == other.cost.time)
-        };
-        unbounded.filter(|(_, other)| is_cheaper(other)).or(Some((CaseFormula::Series(product), series)))
-    }
-
-    fn count_case(&self, case: &Case, cone_time: f64, context: Context) -> Result<Integer> {
-        // A part of a case may need a little more than the whole, and is not refused in the middle of a job.
-        let beats_cones = |candidate: &Candidate| {
-            cone_time.is_infinite()
-                || (candidate.cost.within(self.memory) <= cone_time && self.forced != Some(Method::Cones))
-        };
-        match self
-            .product(case, context)
-            .filter(|(_, candidate)| beats_cones(candidate))
-            .map_or(CaseFormula::Cones, |(formula, _)| formula)
-        {
-            CaseFormula::Series(product) => product.by_series(self.memory, context),
-            CaseFormula::Unbounded(generators, terms) => {
-                let term = |(index, (element, multiple)): (usize, &(Integer, Integer))| {
-                    Ok(Formula::count_smaller(&generators, element, self.memory, context.step(index, terms.len()))?
-                        * multiple)
-                };
-                terms.iter().enumerate().map(term).sum()
+            let question = plan.question(case, counts, None, context);
+            let rivals = Rivals { guess: rival - total.time, ..Rivals::NONE };
+            let offers = chooser.offers(formulas, rivals, |formula, rivals| formula.offer(&question, rivals))?;
+            let cones = offers.iter().find(|offer| offer.candidate.method == Method::Cones);
+            let cone_time = cones.map_or(f64::INFINITY, |cones| cones.candidate.cost.time / counts);
+            let Some(best) = chooser.cheapest(offers).map(|offer| offer.candidate) else { return Ok(None) };
+            total = Cost { time: total.time + best.cost.time, bytes: total.bytes.max(best.cost.bytes) };
+            if best.cost.time > longest.cost.time {
+                longest = best;
             }
-            CaseFormula::Cones => {
-                let polytopes = self
-                    .polytopes(case)
-                    .ok_or_else(|| Error::TooLarge("the support makes too many cases".to_owned()))?;
-                let each =
-                    |(index, polytope)| self.counter.count(polytope, self.bits(), context.step(index, polytopes.len()));
-                polytopes.iter().enumerate().map(each).sum()
-            }
+            plan.priced.push(PricedCase { case: case.clone(), cone_time });
         }
+        Ok(Some(Offer::new(Candidate::priced(longest.method, total), plan)))
     }
 
-    /// Each case with its time by cones.
-    fn parts(&self) -> Vec<(Case, f64)> {
-        self.cases.cases.iter().cloned().zip(self.cone_times.iter().copied()).collect()
-    }
-
-    fn narrowed(&self, parts: Vec<(Case, f64)>, level: usize, limits: &Limits) -> Vec<(Case, f64)> {
-        let narrow =
-            |(case, time): (Case, f64)| Some((case.with_range(level, limits.clone(), self.problem.dimension())?, time));
-        parts.into_iter().filter_map(narrow).collect()
-    }
-
-    fn count_parts(&self, parts: &[(Case, f64)], context: Context) -> Result<Integer> {
-        context.check()?;
-        parts
-            .iter()
-            .enumerate()
-            .map(|(index, (case, time))| self.count_case(case, *time, context.step(index, parts.len())))
-            .sum()
-    }
-
-    /// The rows of `parts` whose coefficient `level` is `least` or more.
-    fn from(&self, parts: &[(Case, f64)], level: usize, least: &Integer, context: Context) -> Result<Integer> {
-        self.count_parts(&self.narrowed(parts.to_vec(), level, &(Some(least.clone()), None)), context)
+    fn question<'a>(
+        &'a self,
+        case: &'a Case,
+        counts: f64,
+        cone_time: Option<f64>,
+        context: Context<'a>,
+    ) -> CaseQuestion<'a> {
+        let product = Product::of(&self.problem, &self.cases, case);
+        CaseQuestion { whole: self, case, product, counts, cone_time, context: context.silent() }
     }
 
     pub(crate) fn total(&self, context: Context) -> Result<Integer> {
-        self.count_parts(&self.parts(), context)
+        self.count(&self.priced, context)
     }
 
-    /// About the counts that an unranking takes, in units of a count of the whole.
-    pub(crate) fn probes(problem: &Problem) -> f64 {
-        let each =
-            |g: &Integer| (problem.element().significant_bits() + 1).saturating_sub(g.significant_bits()).min(12);
-        1.0 + problem.generators().iter().map(|g| f64::from(each(g))).sum::<f64>() / 3.0
-    }
-
-    /// The rows before those that start with `prefix`.
-    pub(crate) fn rows_before(&self, prefix: &[Integer], context: Context) -> Result<Integer> {
-        let (mut parts, mut before) = (self.parts(), Integer::new());
-        for (level, a) in prefix.iter().enumerate() {
-            before += self.from(&parts, level, &(a + 1u32).into(), context.step(level, prefix.len()))?;
-            parts = self.narrowed(parts, level, &(Some(a.clone()), Some(a.clone())));
+    /// The rows of some parts of its cases. A part may need a little more memory than was planned, and is not refused.
+    pub(super) fn count(&self, parts: &[PricedCase], context: Context) -> Result<Integer> {
+        let mut total = Integer::new();
+        for (index, part) in parts.iter().enumerate() {
+            context.check()?;
+            let question = self.question(&part.case, 1.0, Some(part.cone_time), context);
+            let offers =
+                self.chooser.offers(CASE_FORMULAS, Rivals::NONE, |formula, rivals| formula.offer(&question, rivals))?;
+            let best = self.chooser.cheapest(offers).expect("a part of a case has the formulas of the whole");
+            total += (best.runner)(context.step(index, parts.len()))?;
         }
-        Ok(before)
+        Ok(total)
+    }
+}
+
+impl CaseQuestion<'_> {
+    /// A formula for the product also copies and reads the bounds of each coefficient.
+    fn priced(&self, method: Method, each: Cost) -> Candidate {
+        let setup = Cost::of_time(self.whole.problem.dimension() as f64 * tuning::CASE_BOUND);
+        Candidate::priced(method, each.plus(setup).times(self.counts))
     }
 
-    /// The row at `index`, which is less than `total`.
-    pub(crate) fn unrank(&self, mut index: Integer, total: &Integer, context: Context) -> Result<Vec<Integer>> {
-        let (generators, mut left) = (self.problem.generators(), self.problem.element().clone());
-        let (mut parts, mut rows, mut row) = (self.parts(), total.clone(), Vec::new());
-        for (level, g) in generators.iter().enumerate() {
-            context.report(level as f64 / generators.len() as f64)?;
-            let ranges = || parts.iter().map(|(case, _)| case.range(level));
-            let most = ranges().map(|range| range.1).try_fold(Integer::new(), |most, next| Some(most.max(next?)));
-            let most = most.into_iter().fold(Integer::from(&left / g), Integer::min);
-            let least = if level + 1 == generators.len() {
-                most.clone()
-            } else {
-                ranges().map(|range| range.0).min().unwrap_or_default()
+    fn polytopes(&self) -> Option<Vec<Polytope>> {
+        let Conditional { problem, cases, .. } = self.whole;
+        let parts = cases.by_support(std::slice::from_ref(self.case))?;
+        Some(parts.iter().map(|part| Polytope::new(problem, cases, part)).collect())
+    }
+
+    fn bits(&self) -> f64 {
+        count_bits(self.whole.problem.generators(), self.whole.problem.element())
+    }
+}
+
+/// The coefficient of a product, by the dynamic programme.
+struct BySeries;
+
+impl Listed for BySeries {
+    fn names(&self) -> &'static [Method] {
+        &[Method::ModularSeries]
+    }
+}
+
+impl CaseFormula for BySeries {
+    fn offer<'a>(&self, question: &'a CaseQuestion, rivals: Rivals) -> Result<Option<Offer<CaseCount<'a>>>> {
+        let Some(product) = &question.product else { return Ok(None) };
+        let memory = question.whole.chooser.memory;
+        let candidate = question.priced(Method::ModularSeries, product.series_cost());
+        if rivals.asked_for.is_some() && !candidate.cost.fits(memory) {
+            return Ok(None);
+        }
+        Ok(Some(Offer::new(candidate, Box::new(move |context: Context| product.by_series(memory, context)) as _)))
+    }
+}
+
+/// A product as a signed sum of counts with no bounds.
+struct ByExclusion;
+
+impl Listed for ByExclusion {
+    fn names(&self) -> &'static [Method] {
+        &[]
+    }
+
+    fn pricing_time(&self) -> f64 {
+        tuning::FORMULA_TERM
+    }
+}
+
+impl CaseFormula for ByExclusion {
+    fn offer<'a>(&self, question: &'a CaseQuestion, rivals: Rivals) -> Result<Option<Offer<CaseCount<'a>>>> {
+        let Some(product) = &question.product else { return Ok(None) };
+        let affordable = (rivals.price / question.counts / tuning::FORMULA_TERM).min(MOST_TERMS);
+        let Some(terms) = product.terms(affordable as usize) else { return Ok(None) };
+        let memory = question.whole.chooser.memory;
+        let generators = product.generators();
+        let largest = PlainCount::cheapest(&generators, &product.element, memory, question.context)?.candidate;
+        let cost = largest.cost.plus(Cost::of_time(tuning::FORMULA_TERM)).times(terms.len() as f64);
+        let count = move |context: Context| {
+            let term = |(index, (element, multiple))| {
+                Ok(count_smaller(&generators, element, memory, context.step(index, terms.len()))? * multiple)
             };
-            // Each is a value with the rows from that value up. Those of `low` pass the index, and those of `high` do not.
-            let (mut low, mut high) = ((least, rows), (most + 1u32, Integer::new()));
-            let (mut last, mut earlier, mut slow_steps) = (low.clone(), high.clone(), 0);
-            while Integer::from(&high.0 - &low.0) > 1 {
-                let (width, fall) = (Integer::from(&high.0 - &low.0), Integer::from(&earlier.1 - &last.1));
-                let secant = (fall != 0 && slow_steps < 4)
-                    .then(|| Integer::from(&index - &last.1) * Integer::from(&earlier.0 - &last.0) / fall + &last.0);
-                let probe = secant
-                    .filter(|probe| low.0 <= *probe && *probe <= high.0)
-                    .unwrap_or_else(|| Integer::from(&low.0 + &high.0) >> 1u32);
-                let probe = probe.clamp(&Integer::from(&low.0 + 1u32), &Integer::from(&high.0 - 1u32));
-                let point = (probe.clone(), self.from(&parts, level, &probe, context.silent())?);
-                // A secant closes in from one side, so it is judged by its steps as well as by the interval.
-                let is_closing =
-                    Integer::from(&point.0 - &last.0).abs() * 2u32 < Integer::from(&last.0 - &earlier.0).abs();
-                *(if point.1 > index { &mut low } else { &mut high }) = point.clone();
-                slow_steps = if Integer::from(&high.0 - &low.0) * 2u32 <= width + 1u32 {
-                    0
-                } else {
-                    slow_steps + u32::from(!is_closing)
-                };
-                earlier = std::mem::replace(&mut last, point);
-            }
-            (rows, index, left) = (low.1 - &high.1, index - high.1, left - &low.0 * g);
-            parts = self.narrowed(parts, level, &(Some(low.0.clone()), Some(low.0.clone())));
-            row.push(low.0);
+            terms.iter().enumerate().map(term).sum()
+        };
+        Ok(Some(Offer::new(question.priced(largest.method, cost), Box::new(count) as _)))
+    }
+}
+
+struct ByCones;
+
+impl Listed for ByCones {
+    fn names(&self) -> &'static [Method] {
+        &[Method::Cones]
+    }
+
+    fn pricing_time(&self) -> f64 {
+        tuning::FORMULA_PRICING
+    }
+}
+
+impl ByCones {
+    fn price(question: &CaseQuestion, rivals: Rivals) -> Result<Option<Cost>> {
+        let is_quick = rivals.price <= question.counts * tuning::FORMULA_PRICING;
+        if is_quick || question.whole.problem.dimension() > MOST_CONE_DIMENSION {
+            return Ok(None);
         }
-        Ok(row)
+        let Some(polytopes) = question.polytopes() else { return Ok(None) };
+        let mut total = ConePrice::default();
+        for polytope in polytopes {
+            match ConeTimes::MEASURED.price(&polytope, question.bits(), rivals.guess - total.first, question.context)? {
+                Some(price) => total = total.plus(price),
+                None => return Ok(None),
+            }
+        }
+        Ok(Some(total.cost(question.counts, question.whole.cone_memory)))
+    }
+}
+
+impl CaseFormula for ByCones {
+    fn offer<'a>(&self, question: &'a CaseQuestion, rivals: Rivals) -> Result<Option<Offer<CaseCount<'a>>>> {
+        let cost = match question.cone_time {
+            Some(time) => time.is_finite().then(|| Cost::of_time(time)),
+            None => Self::price(question, rivals)?,
+        };
+        let count = |context: Context| {
+            let too_many = || Error::TooLarge("the support makes too many cases".to_owned());
+            let polytopes = question.polytopes().ok_or_else(too_many)?;
+            let count = |(index, polytope)| {
+                question.whole.counter.count(polytope, question.bits(), context.step(index, polytopes.len()))
+            };
+            polytopes.iter().enumerate().map(count).sum()
+        };
+        Ok(cost.map(|cost| Offer::new(Candidate::priced(Method::Cones, cost), Box::new(count) as _)))
     }
 }

@@ -7,8 +7,9 @@
 
 use rug::Integer;
 
+use super::formula::Formula;
 use super::series;
-use crate::model::{Context, Cost, Result, tuning};
+use crate::model::{Context, Cost, Method, Problem, Result, Rivals, tuning};
 
 /// The lcm, unless it is so large that the `d` counts would reach past `n`.
 pub(super) fn period(generators: &[Integer], n: &Integer) -> Option<Integer> {
@@ -16,20 +17,29 @@ pub(super) fn period(generators: &[Integer], n: &Integer) -> Option<Integer> {
     generators.iter().try_fold(Integer::from(1), |lcm, g| Some(lcm.lcm(g)).filter(|lcm| *lcm <= limit))
 }
 
-pub(super) fn cost(generators: &[Integer], n: &Integer) -> Option<Cost> {
-    let d = generators.len();
-    let each = series::cost(generators, &(period(generators, n)? * d), 1);
-    Some(Cost { time: (each.time + tuning::DIFFERENCE * d as f64) * d as f64, ..each })
-}
+pub(super) struct Interpolation;
 
-/// The count of `n`, for which [`cost`] is finite.
-pub(super) fn count(generators: &[Integer], n: &Integer, context: Context) -> Result<Integer> {
-    let (d, period) = (generators.len(), generators.iter().fold(Integer::from(1), |lcm, g| lcm.lcm(g)));
-    let (t, class) = n.clone().div_rem(period.clone());
-    let at = |k: usize| {
-        Ok(series::window(generators, &(Integer::from(&period * k) + &class), 1, context.step(k, d))?.get(0))
-    };
-    extrapolate((0..d).map(at).collect::<Result<_>>()?, &t, context)
+impl Formula for Interpolation {
+    fn method(&self) -> &'static Method {
+        &Method::Interpolation
+    }
+
+    fn cost(&self, problem: &Problem, _: usize, _: Rivals, _: Context) -> Result<Option<Cost>> {
+        let d = problem.dimension();
+        let Some(period) = period(problem.generators(), problem.element()) else { return Ok(None) };
+        let each = series::cost(problem.generators(), &(period * d), 1);
+        Ok(Some(each.plus(Cost::of_time(tuning::TABLE_COUNT * d as f64)).times(d as f64)))
+    }
+
+    fn count(&self, problem: &Problem, _: usize, context: Context) -> Result<Integer> {
+        let (generators, d) = (problem.generators(), problem.dimension());
+        let period = generators.iter().fold(Integer::from(1), |lcm, g| lcm.lcm(g));
+        let (t, class) = problem.element().clone().div_rem(period.clone());
+        let at = |k: usize| {
+            Ok(series::stretch(generators, &(Integer::from(&period * k) + &class), 1, context.step(k, d))?.get(0))
+        };
+        extrapolate((0..d).map(at).collect::<Result<_>>()?, &t, context)
+    }
 }
 
 /// The value at `t` of the polynomial that takes `values` at 0, 1, 2 and so on, by Newton's differences.

@@ -1,4 +1,4 @@
-//! A window of a power series with non-negative coefficients of any size, added up in machine words.
+//! A stretch of a power series with non-negative coefficients of any size, added up in machine words.
 //!
 //! Coefficient `i` is the sum of `limbs[k][i] * 2^(32 k)`, so each limb of all the terms is one array. Sums go array by
 //! array with no carries, which vectorises, and carries are made only when the next step could overflow. While the
@@ -10,7 +10,7 @@ use rug::Integer;
 use rug::integer::Order;
 
 use crate::arith::vectorised;
-use crate::model::{Context, Result, memory, tuning};
+use crate::model::{CELLS_BETWEEN_CHECKS, Context, Result, memory};
 
 const LIMB: u32 = 32;
 /// Cells stay below this many bits, so that one can always take a carry.
@@ -27,11 +27,11 @@ pub(crate) struct LimbSeries {
 /// Calls `pass` on consecutive pieces of `range`, compiled for vectors, and looks at the token between them.
 #[inline(always)]
 fn in_pieces(range: Range<usize>, context: Context, mut pass: impl FnMut(Range<usize>)) -> Result<()> {
-    for start in range.clone().step_by(tuning::CELLS_BETWEEN_CHECKS) {
+    for start in range.clone().step_by(CELLS_BETWEEN_CHECKS) {
         context.check()?;
         vectorised(
             #[inline(always)]
-            || pass(start..range.end.min(start + tuning::CELLS_BETWEEN_CHECKS)),
+            || pass(start..range.end.min(start + CELLS_BETWEEN_CHECKS)),
         );
     }
     Ok(())
@@ -115,7 +115,7 @@ impl LimbSeries {
         )
     }
 
-    /// Divides a window that starts at x^0 by `1 - x^g`: one pass of the dynamic programme.
+    /// Divides a stretch that starts at x^0 by `1 - x^g`: one pass of the dynamic programme.
     pub(crate) fn divide(&mut self, g: usize, context: Context) -> Result<()> {
         let len = self.len();
         if g >= len {
@@ -141,7 +141,7 @@ impl LimbSeries {
         Ok(())
     }
 
-    /// Multiplies by `1 + x^g`. The first `g` terms would need earlier ones, so the window loses them.
+    /// Multiplies by `1 + x^g`. The first `g` terms would need earlier ones, so the stretch loses them.
     pub(super) fn multiply(&mut self, g: usize, context: Context) -> Result<()> {
         self.reserve(1, context)?;
         let len = self.len() - g;

@@ -1,12 +1,16 @@
 //! Formulas, which count rows without visiting them.
 
+pub(crate) mod by_cones;
 pub(crate) mod closed;
 pub(crate) mod conditional;
+pub(crate) mod conditional_index;
 pub(crate) mod formula;
 pub(crate) mod interpolate;
 pub(crate) mod limbs;
 pub(crate) mod modular_series;
+pub(crate) mod plain;
 pub(crate) mod product;
+pub(crate) mod score;
 pub(crate) mod series;
 pub(crate) mod size;
 pub(crate) mod suffixes;

@@ -6,10 +6,27 @@ use std::sync::{Mutex, PoisonError};
 
 use rug::Integer;
 
+use super::formula::Formula;
 use super::product::{Factor, Mark, Product};
 use super::size::count_bits;
 use crate::arith::{Modulus, PRIME_BITS, Remainders, widest_vectors};
-use crate::model::{Context, Cost, Result, for_each_task, lock, tuning};
+use crate::model::{CELLS_BETWEEN_CHECKS, Context, Cost, Method, Problem, Result, Rivals, for_each_task, lock, tuning};
+
+pub(super) struct ModularSeries;
+
+impl Formula for ModularSeries {
+    fn method(&self) -> &'static Method {
+        &Method::ModularSeries
+    }
+
+    fn cost(&self, problem: &Problem, _: usize, _: Rivals, _: Context) -> Result<Option<Cost>> {
+        Ok(Some(Product::whole(problem.generators(), problem.element()).series_cost()))
+    }
+
+    fn count(&self, problem: &Problem, memory: usize, context: Context) -> Result<Integer> {
+        Product::whole(problem.generators(), problem.element()).by_series(memory, context)
+    }
+}
 
 /// The table of one prime: a row for each power of `y`.
 struct ModularTable {
@@ -20,9 +37,7 @@ struct ModularTable {
 
 /// `target[i]` gains or loses `source[i]`.
 fn combine(target: &mut [u64], source: &[u64], subtracts: bool, m: Modulus, context: Context) -> Result<()> {
-    for (target, source) in
-        target.chunks_mut(tuning::CELLS_BETWEEN_CHECKS).zip(source.chunks(tuning::CELLS_BETWEEN_CHECKS))
-    {
+    for (target, source) in target.chunks_mut(CELLS_BETWEEN_CHECKS).zip(source.chunks(CELLS_BETWEEN_CHECKS)) {
         context.check()?;
         widest_vectors(
             #[inline(always)]
@@ -43,8 +58,8 @@ fn combine(target: &mut [u64], source: &[u64], subtracts: bool, m: Modulus, cont
 /// Divides one row by `1 - x^step`, or multiplies it.
 fn along(row: &mut [u64], step: usize, multiplies: bool, m: Modulus, context: Context) -> Result<()> {
     if step < 16 && !multiplies {
-        return (step..row.len()).step_by(tuning::CELLS_BETWEEN_CHECKS).try_for_each(|start| {
-            (start..row.len().min(start + tuning::CELLS_BETWEEN_CHECKS))
+        return (step..row.len()).step_by(CELLS_BETWEEN_CHECKS).try_for_each(|start| {
+            (start..row.len().min(start + CELLS_BETWEEN_CHECKS))
                 .for_each(|at| row[at] = m.add(row[at], row[at - step]));
             context.check()
         });

@@ -6,20 +6,26 @@
 //!
 //! A. Nijenhuis and H. Wilf, *Combinatorial Algorithms*, describe ranking by counts in general.
 
-use std::cell::OnceCell;
 use std::collections::BTreeMap;
 use std::sync::Mutex;
 
 use rug::Integer;
 
-use super::formula::Formula;
 use super::interpolate::extrapolate;
 use super::limbs::LimbSeries;
+use super::plain::{PlainCount, count_smaller, simplified};
 use super::size::count_bits;
-use super::{interpolate, series};
+use super::{by_cones, interpolate, series};
 use crate::lattice::counter::ConeCounter;
 use crate::lattice::polytope::Polytope;
-use crate::model::{Context, Cost, Problem, Result, gcd, lock, tuning};
+use crate::model::{Context, Cost, Error, Index, Problem, Result, budget, gcd, lock, tuning};
+
+/// With more generators than this, pricing each level would be slow, and the whole stands for them all.
+const PRICED_LEVELS: usize = 64;
+/// Series get cheaper as an unranking goes down and cones do not, so cones must promise this many times less.
+const CONE_GAIN: f64 = 4.0;
+/// The most counts by cones that are remembered.
+const REMEMBERED_COUNTS: usize = 1 << 15;
 
 /// The counts of one suffix: up to the element, or else for as many periods as it has generators.
 struct Table {
@@ -40,89 +46,102 @@ pub(crate) struct Suffixes {
     counter: ConeCounter,
     /// Counts by cones, by level and element. Many samples ask for the same ones at the first levels.
     remembered: Mutex<BTreeMap<(usize, Integer), Integer>>,
-    pub(crate) cost: Cost,
+    total: Integer,
+}
+
+/// One count of a level that has no table.
+#[derive(Clone, Copy)]
+struct Untabled {
+    cost: Cost,
+    by_cones: bool,
+}
+
+impl Untabled {
+    fn price(
+        suffix: &[Integer],
+        n: &Integer,
+        probes: f64,
+        memory: usize,
+        wants_cones: bool,
+        context: Context,
+    ) -> Result<Self> {
+        let formula = Self { cost: PlainCount::cheapest(suffix, n, memory, context)?.candidate.cost, by_cones: false };
+        let rival = if wants_cones { f64::INFINITY } else { formula.cost.within(memory) * probes / CONE_GAIN };
+        let is_worth_pricing = wants_cones || (suffix.len() > 3 && rival >= tuning::FORMULA_PRICING);
+        let Some(problem) = simplified(suffix, n).filter(|_| is_worth_pricing) else { return Ok(formula) };
+        let cones =
+            by_cones::price(&problem, rival, context)?.map(|price| price.cost(probes, budget::KEPT_CONES.of(memory)));
+        Ok(match cones {
+            Some(cost) if cost.time <= rival => Self { cost: cost.times(1.0 / probes.max(1.0)), by_cones: true },
+            _ => formula,
+        })
+    }
 }
 
 impl Suffixes {
-    /// Plans for about `queries` counts at each level. Nothing is computed until [`Self::build`].
-    pub(crate) fn plan(problem: Problem, queries: f64, memory: usize, prefers_cones: bool, context: Context) -> Self {
-        let (generators, n) = (problem.generators(), problem.element());
-        let d = generators.len();
-        let whole = Formula::new(generators, n, memory).best(context).cost;
-        let mut layout = Vec::new();
-        let (mut bytes, mut time, mut last) = (0.0, 0.0, None);
-        // Planning each of thousands of levels would be slow; the whole bounds them all.
-        let (known, kept) = (vec![OnceCell::new(); d], tuning::KEPT_CONES.of(memory));
-        let priced = |level: usize| {
-            let formula = Formula::new(&generators[level..], n, memory);
-            let each = formula.best(context).cost;
-            let is_worth = prefers_cones || (d - level > 3 && each.within(memory) * queries >= tuning::WORTH_CONES);
-            let price = is_worth
-                .then(|| {
-                    formula.cone_price(
-                        if prefers_cones { f64::INFINITY } else { each.within(memory) * queries / tuning::CONE_GAIN },
-                        context,
-                    )
-                })
-                .flatten();
-            let cones = price.map(|price| price.cost(queries, kept).times(1.0 / queries.max(1.0)));
-            cones
-                .filter(|cones| prefers_cones || tuning::CONE_GAIN * cones.time <= each.within(memory))
-                .map_or((each, false), |cones| (cones, true))
+    /// Plans for about `probes` counts at each level, and gives their cost. Nothing is computed until [`Self::build`].
+    pub(crate) fn plan(
+        problem: Problem,
+        probes: f64,
+        memory: usize,
+        wants_cones: bool,
+        context: Context,
+    ) -> Result<(Self, Cost)> {
+        let (generators, n, d) = (problem.generators(), problem.element(), problem.dimension());
+        let whole =
+            Untabled { cost: PlainCount::cheapest(generators, n, memory, context)?.candidate.cost, by_cones: false };
+        let price = |level: usize| match d {
+            ..=PRICED_LEVELS => Untabled::price(&generators[level..], n, probes, memory, wants_cones, context),
+            _ => Ok(whole),
         };
-        let direct = |level: usize| if d > 64 { whole } else { known[level].get_or_init(|| priced(level)).0 };
-        let mut periodic = true;
-        for level in (0..d).rev().filter(|_| !prefers_cones) {
+        let budget = budget::SUFFIX_TABLES.of(memory) as f64;
+        let mut layout: Vec<(usize, Option<usize>)> = Vec::new();
+        let mut tables = Cost::FREE;
+        let mut last = Cost::FREE;
+        for level in (0..d).rev().filter(|_| !wants_cones) {
             let suffix = &generators[level..];
-            let period = periodic.then(|| interpolate::period(suffix, n)).flatten();
-            periodic = period.is_some();
+            let was_periodic = layout.last().is_none_or(|(_, period)| period.is_some());
+            let period = if was_periodic { interpolate::period(suffix, n) } else { None };
             let terms =
                 period.as_ref().map_or_else(|| Integer::from(n + 1u32), |period| Integer::from(period * suffix.len()));
-            let table = match last {
+            if d <= PRICED_LEVELS {
+                last = series::table_price(suffix, &terms);
+            } else if layout.last().is_none_or(|(before, _)| terms != *before) {
                 // A table as long as the one before takes one more pass.
-                Some((ref before, each)) if *before == terms && d > 64 => each,
-                _ => {
-                    let all = series::table_price(if d > 64 { generators } else { suffix }, &terms);
-                    Cost { time: if d > 64 { all.time * 3.0 / d as f64 } else { all.time }, ..all }
-                }
+                last = series::table_price(generators, &terms).times(3.0 / d as f64);
+            }
+            let instead = || {
+                let each = price(level)?;
+                Ok::<_, Error>(probes * each.cost.within(memory) * if each.by_cones { CONE_GAIN } else { 1.0 })
             };
-            if bytes + table.bytes > tuning::SUFFIX_TABLES.of(memory) as f64
-                || table.time
-                    > 1e6
-                        + queries
-                            * direct(level).within(memory)
-                            * if known[level].get().is_some_and(|each| each.1) { tuning::CONE_GAIN } else { 1.0 }
-            {
+            if tables.bytes + last.bytes > budget || (last.time > tuning::PRICING && last.time > instead()?) {
                 break;
             }
-            bytes += table.bytes;
-            time += table.time + queries * tuning::TABLE_COUNT;
+            tables = tables.plus(last).plus(Cost::of_time(probes * tuning::TABLE_COUNT));
             layout.push((terms.to_usize_wrapping(), period.map(|period| period.to_usize_wrapping())));
-            last = Some((terms, table));
         }
-        let mut cost = Cost { time, bytes: 0.0 };
-        for each in (0..d - layout.len()).map(direct) {
-            cost = Cost { time: cost.time + queries * each.time, bytes: cost.bytes.max(each.bytes) };
+        let mut untabled = (0..d - layout.len()).map(price).collect::<Result<Vec<_>>>()?;
+        let bytes = untabled.iter().map(|each| each.cost.bytes).fold(0.0, f64::max);
+        if bytes > budget {
+            // The counts that have no table need the memory.
+            untabled.extend((untabled.len()..d).map(price).collect::<Result<Vec<_>>>()?);
+            (layout, tables) = (Vec::new(), Cost::FREE);
         }
-        if cost.bytes > tuning::SUFFIX_TABLES.of(memory) as f64 {
-            (layout, cost.time) = (Vec::new(), queries * (0..d).map(|level| direct(level).time).sum::<f64>());
-        } else {
-            cost.bytes += bytes;
-        }
-        let by_cones = known.iter().map(|each| each.get().is_some_and(|each| each.1)).collect();
-        Self {
-            problem,
+        let time = probes * untabled.iter().map(|each| each.cost.time).sum::<f64>();
+        let plan = Self {
             layout,
             tables: Vec::new(),
             memory,
-            by_cones,
-            counter: ConeCounter::new(kept),
+            by_cones: untabled.iter().map(|each| each.by_cones).collect(),
+            counter: ConeCounter::new(budget::KEPT_CONES.of(memory)),
             remembered: Mutex::default(),
-            cost,
-        }
+            total: Integer::new(),
+            problem,
+        };
+        Ok((plan, tables.plus(Cost { time, bytes })))
     }
 
-    pub(crate) fn build(&mut self, context: Context) -> Result<()> {
+    pub(crate) fn build(mut self, context: Context) -> Result<Self> {
         let generators = self.problem.generators();
         let size = |g: &Integer| g.to_usize().unwrap_or(usize::MAX);
         for (done, &(terms, period)) in self.layout.iter().enumerate() {
@@ -135,7 +154,8 @@ impl Suffixes {
             self.tables.push(Table { counts, period });
             context.report((done + 1) as f64 / generators.len() as f64)?;
         }
-        Ok(())
+        self.total = self.count(0, self.problem.element(), context)?;
+        Ok(self)
     }
 
     /// The rows of the generators from `level` on for `x`, which may be negative but is at most the element.
@@ -152,8 +172,8 @@ impl Suffixes {
                     context,
                 )
             }
-            _ if self.by_cones[level] => self.count_by_cones(level, x, context),
-            _ => Formula::count_smaller(suffix, x, self.memory, context),
+            _ if self.by_cones.get(level) == Some(&true) => self.count_by_cones(level, x, context),
+            _ => count_smaller(suffix, x, self.memory, context),
         }
     }
 
@@ -168,7 +188,7 @@ impl Suffixes {
         let bits = count_bits(&sorted, x);
         let count = self.counter.count(&Polytope::whole(&Problem::new(x.clone(), sorted)?), bits, context)?;
         let mut remembered = lock(&self.remembered);
-        if bits < 512.0 && remembered.len() < tuning::REMEMBERED_COUNTS.min(self.memory >> 12) {
+        if bits < 512.0 && remembered.len() < REMEMBERED_COUNTS.min(self.memory >> 12) {
             remembered.insert(key, count.clone());
         }
         Ok(count)
@@ -182,22 +202,8 @@ impl Suffixes {
         (scale * count).root(degree) - suffix.iter().sum::<Integer>() / 2u32
     }
 
-    pub(crate) fn total(&self, context: Context) -> Result<Integer> {
-        self.count(0, self.problem.element(), context)
-    }
-
-    /// The rows before those that start with `prefix`.
-    pub(crate) fn rows_before(&self, prefix: &[Integer], context: Context) -> Result<Integer> {
-        let mut left = self.problem.element().clone();
-        let before = prefix.iter().zip(self.problem.generators()).enumerate().map(|(level, (a, g))| {
-            left -= a * g;
-            self.count(level, &Integer::from(&left - g), context.step(level, prefix.len()))
-        });
-        before.sum()
-    }
-
     /// The row at `index`, which is in range.
-    pub(crate) fn unrank(&self, mut index: Integer, context: Context) -> Result<Vec<Integer>> {
+    fn unrank(&self, mut index: Integer, context: Context) -> Result<Vec<Integer>> {
         let generators = self.problem.generators();
         let mut left = self.problem.element().clone();
         let mut row = Vec::with_capacity(generators.len());
@@ -237,5 +243,24 @@ impl Suffixes {
             row.push(most - high);
         }
         Ok(row)
+    }
+}
+
+impl Index for Suffixes {
+    fn total(&self) -> &Integer {
+        &self.total
+    }
+
+    fn rows_before(&self, prefix: &[Integer], context: Context) -> Result<Integer> {
+        let mut left = self.problem.element().clone();
+        let before = prefix.iter().zip(self.problem.generators()).enumerate().map(|(level, (a, g))| {
+            left -= a * g;
+            self.count(level, &Integer::from(&left - g), context.step(level, prefix.len()))
+        });
+        before.sum()
+    }
+
+    fn rows_at(&self, indices: &[Integer], context: Context) -> Result<Vec<Vec<Integer>>> {
+        indices.iter().map(|index| self.unrank(index.clone(), context.silent())).collect()
     }
 }

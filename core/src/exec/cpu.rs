@@ -3,11 +3,12 @@
 use super::consumer::Consumer;
 use super::fill::{Columns, Filler};
 use super::job::{Cutter, Job, SliceGoal, SliceOutcome, SliceResult, Stop, Worker};
+use super::pace;
 use crate::arith::{Word, vectorised};
 use crate::encode::layout::Layout;
 use crate::encode::listing::Lister;
 use crate::encode::tail::RowEnds;
-use crate::model::{Algorithm, Context, Position, Result, Slice, Span, tuning};
+use crate::model::{Algorithm, Context, Position, Result, Slice, Span, budget};
 use crate::walk::cursor::Cursor;
 use crate::walk::reference::{Stream, split_work};
 use crate::walk::tail_shape::TailShape;
@@ -68,9 +69,10 @@ impl<'a, T: Word> CpuTables<'a, T> {
 
     /// Tables take at most `memory` bytes.
     pub(super) fn new(job: &Job<'a>, memory: usize, threads: usize, context: Context) -> Result<Self> {
-        let mut tree = Tree::new(job.problem(), job.bounds().as_ref(), tuning::TREE_TABLES.of(memory), context)?;
+        let mut tree =
+            Tree::reusing(job.problem(), job.bounds().as_ref(), job.tables, budget::TREE_TABLES.of(memory), context)?;
         tree.iter_mut().for_each(|tree| tree.estimator.focus(job.rows_visited()));
-        let memory = tuning::TAIL_TABLES.of(memory);
+        let memory = budget::TAIL_TABLES.of(memory);
         let shape = (tree.as_ref().filter(|_| job.algorithm == Algorithm::Tuned)).map_or(TailShape::NONE, |tree| {
             TailShape::best(tree, job.tail_costs(), job.rows_visited(), memory, threads).0
         });
@@ -167,7 +169,7 @@ struct Tuned<'a, T, V> {
 
 impl<T: Word, V: Producer<T>> Worker for Tuned<'_, T, V> {
     fn target_work(&self) -> f64 {
-        tuning::FIRST_TARGET_WORK
+        pace::FIRST_TARGET_WORK
     }
 
     fn run(&mut self, slice: &Slice, result: &mut SliceResult, _: Stop) -> std::result::Result<SliceOutcome, String> {
@@ -195,7 +197,7 @@ struct Reference<'a, T> {
 
 impl<T: Word> Worker for Reference<'_, T> {
     fn target_work(&self) -> f64 {
-        tuning::FIRST_TARGET_WORK
+        pace::FIRST_TARGET_WORK
     }
 
     fn run(&mut self, slice: &Slice, result: &mut SliceResult, _: Stop) -> std::result::Result<SliceOutcome, String> {

@@ -3,7 +3,7 @@
 use std::sync::mpsc::{RecvTimeoutError, channel};
 
 use super::job::Stop;
-use crate::model::tuning;
+use super::pace;
 
 /// Runs `call` on a thread that nobody joins, and waits for it until `give_up` says so.
 /// `None` if the wait was given up, or the system has no thread to spare.
@@ -11,7 +11,7 @@ pub(super) fn call<R: Send + 'static>(give_up: Stop, call: impl FnOnce() -> R + 
     let (sender, receiver) = channel();
     let thread = std::thread::Builder::new().spawn(move || drop(sender.send(call()))).ok()?;
     loop {
-        match receiver.recv_timeout(tuning::DEVICE_POLL) {
+        match receiver.recv_timeout(pace::DEVICE_POLL) {
             Ok(result) => return Some(result),
             Err(RecvTimeoutError::Timeout) if give_up() => return None,
             Err(RecvTimeoutError::Timeout) => {}

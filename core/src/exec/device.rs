@@ -6,7 +6,7 @@ use rug::Integer;
 
 use super::job::{Job, SliceGoal};
 use crate::arith::{Lane, words};
-use crate::model::{Algorithm, Cancel, Context, Precision, Result, Span, tuning};
+use crate::model::{Algorithm, Cancel, Context, Precision, Result, Span, budget};
 use crate::predicate::node::Node;
 use crate::walk::bounds::LinearBound;
 use crate::walk::cursor::Cursor;
@@ -17,6 +17,9 @@ use crate::walk::reachability::ReachabilityTable;
 use crate::walk::tail_table::Band;
 use crate::walk::tree::Tree;
 use crate::walk::visit::{Run, Visitor};
+
+/// The most bins in a histogram of lengths.
+pub const MOST_BINS: u64 = 1 << 18;
 
 /// Something other than a CPU thread that can work on slices.
 pub trait Device: Send + Sync {
@@ -174,9 +177,9 @@ impl Task {
         devices: usize,
         context: Context,
     ) -> Result<Self> {
-        let tree = Tree::new(job.problem(), job.bounds().as_ref(), tuning::DEVICE_TREE.of(memory), context)?;
+        let tree = Tree::new(job.problem(), job.bounds().as_ref(), budget::DEVICE_TREE.of(memory), context)?;
         let pairing = split.filter(|_| tree.is_some()).map(|split| Pairing::new(split, context)).transpose()?;
-        let memory = tuning::DEVICE_BUFFERS.of(memory) / devices;
+        let memory = budget::DEVICE_BUFFERS.of(memory) / devices;
         Ok(Self {
             bits: if precision == Precision::Bits32 { 32 } else { 64 },
             algorithm: if tree.is_some() { job.algorithm } else { Algorithm::Reference },

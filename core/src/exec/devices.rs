@@ -9,11 +9,12 @@ use super::detached;
 use super::device::{Device, DeviceTraits, Failure, Task};
 use super::device_worker::DeviceWorker;
 use super::job::{Job, SliceResult, Stop, Worker};
+use super::pace;
 use super::pool::Pool;
 use super::self_check::SelfChecked;
 use super::settings::{Notice, Settings};
 use super::whole_heads::WholeHeads;
-use crate::model::{Algorithm, Context, Method, Precision, Slice, lock, tuning, usable_memory};
+use crate::model::{Algorithm, Context, Method, Precision, Slice, lock, usable_memory};
 use crate::walk::pairing::Split;
 use crate::walk::volume::by_volume;
 
@@ -99,7 +100,7 @@ impl<'a> DeviceSetup<'a> {
             let worker = |queue| -> Box<dyn Worker> {
                 let unchecked = Box::new(DeviceWorker::new(job, Arc::clone(&task), queue, self.abandons));
                 let worker = Box::new(SelfChecked::new(unchecked, Arc::clone(&task), tables));
-                let walker = || tables.worker(SliceSize::new(tuning::FULL_SLICE, 0, job));
+                let walker = || tables.worker(SliceSize::new(pace::FULL_SLICE, 0, job));
                 if let Some(level) = level { Box::new(WholeHeads::new(worker, walker(), level)) } else { worker }
             };
             let mut workers: Vec<_> = queues.into_iter().map(worker).collect();

@@ -12,6 +12,7 @@ use crate::model::{Algorithm, Position, Problem, Slice, tuning};
 use crate::predicate::implied::ImpliedBounds;
 use crate::predicate::set::RowSet;
 use crate::walk::pairing::Split;
+use crate::walk::reachability::ReachabilityTable;
 use crate::walk::tail_shape::TailCosts;
 
 /// A caller's accumulator, with its type erased so that the pool is compiled once.
@@ -36,9 +37,31 @@ pub(crate) struct Job<'a> {
     pub(crate) algorithm: Algorithm,
     /// The accepted rows after which the caller will stop.
     pub(crate) rows_wanted: f64,
+    /// The reachability tables that pricing has built, if it has.
+    pub(crate) tables: Option<&'a [ReachabilityTable<Integer>]>,
 }
 
-impl Job<'_> {
+impl<'a> Job<'a> {
+    /// For every row, by the tuned walk.
+    pub(crate) fn new(set: &'a RowSet<'a>, goal: SliceGoal<'a>) -> Self {
+        Self { set, goal, algorithm: Algorithm::Tuned, rows_wanted: f64::INFINITY, tables: None }
+    }
+
+    /// Whether it may end long before its slice does, at a place that no estimate knows.
+    pub(crate) fn may_end_early(&self) -> bool {
+        self.rows_wanted.is_finite()
+    }
+
+    /// How long a method that gives rows as it goes may be kept waiting, if it surely needs `least` to end. The reader of
+    /// a listing wants rows long before that.
+    pub(crate) fn least_for_rows(&self, least: f64) -> f64 {
+        match self.goal {
+            _ if self.may_end_early() => 0.0,
+            SliceGoal::Encode(_) => least.min(tuning::MOMENT),
+            _ => least,
+        }
+    }
+
     pub(crate) fn problem(&self) -> &Problem {
         &self.set.problem
     }
@@ -74,6 +97,11 @@ impl Job<'_> {
     /// The rows that will be visited at most. Nobody knows how many a predicate refuses before it accepts one.
     pub(crate) fn rows_visited(&self) -> f64 {
         if self.set.predicate.is_some() { f64::INFINITY } else { self.rows_wanted }
+    }
+
+    /// The nanoseconds of one head on a thread, without its pairs.
+    pub(crate) fn head_time(&self, split: &Split) -> f64 {
+        tuning::THREAD_HEAD * (1.0 + split.staged.operations() as f64 / 3.0)
     }
 
     /// The nanoseconds of one pair of a head and a tail on a thread.

@@ -9,6 +9,7 @@ pub(crate) mod devices;
 pub(crate) mod fill;
 pub(crate) mod job;
 pub(crate) mod monitor;
+pub(crate) mod pace;
 pub(crate) mod pairs;
 pub(crate) mod pool;
 pub(crate) mod pool_state;

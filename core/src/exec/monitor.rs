@@ -5,8 +5,9 @@ use std::time::{Duration, Instant};
 
 use rug::Integer;
 
-use super::report::Share;
-use crate::model::{Method, Position, ShareDone, Slice, lock};
+use super::job::{Job, SliceGoal};
+use super::report::{Share, add_shares};
+use crate::model::{Algorithm, Method, Position, ShareDone, Slice, lock};
 use crate::predicate::set::RowSet;
 
 /// A search's position is noted this often at most, since copying it costs as much as a small slice.
@@ -54,6 +55,23 @@ pub(crate) struct SearchStage {
     pub(crate) lists: bool,
     /// Where it was at three times. The last is recent, and the first lies a half to three quarters of the run back.
     pub(crate) trail: [(Instant, Position); 3],
+}
+
+impl SearchStage {
+    pub(crate) fn new(job: &Job, slice: &Slice) -> Self {
+        // The paper's stream visits every row, whatever the condition.
+        let set =
+            if job.algorithm == Algorithm::Tuned { job.set.owned() } else { RowSet::whole(job.problem()).owned() };
+        Self {
+            set: Arc::new(set),
+            slice: slice.clone(),
+            row_time: job.row_time(),
+            rows: 0.0,
+            limit: job.rows_wanted,
+            lists: matches!(job.goal, SliceGoal::Encode(_)),
+            trail: std::array::from_fn(|_| (Instant::now(), slice.start.clone())),
+        }
+    }
 }
 
 /// A job that gives many results, such as a range of elements.
@@ -116,13 +134,7 @@ impl Monitor {
     }
 
     pub(crate) fn add_workers(&self, shares: &[Share]) {
-        let workers = &mut self.record().workers;
-        for share in shares {
-            match workers.iter_mut().find(|known| known.name == share.name) {
-                Some(known) => known.rows += share.rows,
-                None => workers.push(share.clone()),
-            }
-        }
+        add_shares(&mut self.record().workers, shares);
     }
 
     fn expect(&self, total: f64, unit: &'static str, even: bool, expected: f64) {

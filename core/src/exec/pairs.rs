@@ -1,6 +1,7 @@
 //! Heads times tails on CPU threads.
 
 use super::job::{Job, SliceGoal, SliceOutcome, SliceResult, Stop, Worker};
+use super::pace;
 use super::whole_heads::WholeHeads;
 use crate::arith::{Lane, integers, widest_vectors};
 use crate::model::{Context, Position, Result, Slice, Span, tuning};
@@ -104,19 +105,19 @@ impl<'a, V: Lane> PairWorker<'a, V> {
 
 impl<V: Lane> Worker for PairWorker<'_, V> {
     fn target_work(&self) -> f64 {
-        64.0 * tuning::FIRST_TARGET_WORK
+        64.0 * pace::FIRST_TARGET_WORK
     }
 
     fn run(&mut self, slice: &Slice, result: &mut SliceResult, _: Stop) -> std::result::Result<SliceOutcome, String> {
         let mut span = slice.span().unwrap_or(Span::EMPTY);
         self.source.seek(&span);
-        let (mut time, most_pairs) = (0.0, (tuning::PAIR_SLICE / self.pair_time) as u64);
-        while let Some(start) = self.source.position().filter(|_| time < 2.0 * tuning::PAIR_SLICE) {
+        let (mut time, most_pairs) = (0.0, (pace::PAIR_SLICE / self.pair_time) as u64);
+        while let Some(start) = self.source.position().filter(|_| time < 2.0 * pace::PAIR_SLICE) {
             span.start.clear();
             span.start.extend_from_slice(start);
             self.heads.clear();
             let seen = self.source.take(&mut self.heads, (BATCH, most_pairs));
-            time += seen as f64 * tuning::THREAD_HEAD.0 + self.heads.pairs as f64 * self.pair_time;
+            time += seen as f64 * tuning::THREAD_HEAD + self.heads.pairs as f64 * self.pair_time;
             let (rows, matched) = match self.goal {
                 SliceGoal::Count if self.test.accepts_all() => (self.heads.pairs, None),
                 _ => widest_vectors(
@@ -136,7 +137,7 @@ impl<V: Lane> Worker for PairWorker<'_, V> {
         }
         Ok(SliceOutcome {
             rest: self.source.position().map(|prefix| Position::of_words(Some(prefix))),
-            load: time / tuning::PAIR_SLICE,
+            load: time / pace::PAIR_SLICE,
         })
     }
 }

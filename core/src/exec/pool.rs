@@ -12,8 +12,9 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::job::{Cutter, Sink, SliceOutcome, SliceResult, Worker};
+use super::pace;
 use super::pool_state::{PoolOptions, PoolState};
-use crate::model::{Cancel, Position, Slice, tuning};
+use crate::model::{Cancel, Position, Slice};
 
 pub(super) struct Pool<'a, 'b> {
     state: Mutex<PoolState>,
@@ -121,7 +122,7 @@ impl<'a, 'b> Pool<'a, 'b> {
             state.sleepers += 1;
             state = if watches_devices {
                 idle_since.get_or_insert_with(Instant::now);
-                self.changed.wait_timeout(state, tuning::DEVICE_POLL).unwrap_or_else(PoisonError::into_inner).0
+                self.changed.wait_timeout(state, pace::DEVICE_POLL).unwrap_or_else(PoisonError::into_inner).0
             } else {
                 self.changed.wait(state).unwrap_or_else(PoisonError::into_inner)
             };

@@ -8,13 +8,14 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::job::SliceResult;
+use super::pace;
 use crate::encode::bytes::Bytes;
-use crate::model::{Position, Slice, tuning};
+use crate::model::{Position, Slice};
 
 #[derive(Clone, Copy)]
 pub(super) struct PoolOptions {
     /// Once results of so many bytes wait, only the slice at the frontier is handed out.
-    pub(super) window: usize,
+    pub(super) backlog: usize,
     /// Whether two threads may work on one slice. A caller's closure must see each row once.
     pub(super) repeat: bool,
 }
@@ -109,7 +110,7 @@ impl PoolState {
     }
 
     fn is_full(&self) -> bool {
-        self.weight >= self.options.window
+        self.weight >= self.options.backlog
     }
 
     fn has_work(&self) -> bool {
@@ -119,9 +120,9 @@ impl PoolState {
         self.pending.keys().next().is_some_and(allowed)
     }
 
-    /// Behind a slow sink, a worker sleeps until half the window is free, and does not wake for every slice.
+    /// Behind a slow sink, a worker sleeps until half the backlog is free, and does not wake for every slice.
     pub(super) fn should_wake(&self) -> bool {
-        self.sleepers > 0 && (self.weight <= self.options.window / 2 || !self.delivering) && self.has_work()
+        self.sleepers > 0 && (self.weight <= self.options.backlog / 2 || !self.delivering) && self.has_work()
     }
 
     /// Hands `slot` a slice, if there is one for it, and says whether that was cut to size by `cut`.
@@ -171,7 +172,7 @@ impl PoolState {
         for index in 0..self.devices.len() {
             let slot = self.devices[index];
             let overdue = |held: &Held| {
-                held.since.elapsed() >= tuning::DEVICE_OVERDUE
+                held.since.elapsed() >= pace::DEVICE_OVERDUE
                     || idle.as_secs_f64() * threads * work > held.work * seconds
             };
             if self.slots[slot].held.as_ref().is_some_and(overdue) {
@@ -207,7 +208,7 @@ impl PoolState {
     }
 
     /// The result at the frontier, if the caller should deliver it now. Bytes are left for the thread that made them,
-    /// which is about to finish its next slice, unless the window is full.
+    /// which is about to finish its next slice, unless the backlog is full.
     pub(super) fn start_delivery(&mut self) -> Option<Waiting> {
         let (start, waiting) = self.waiting.first_key_value()?;
         let can_wait = waiting.result.bytes.len() > 0 && self.slots[waiting.slot].brief_work().is_some();
@@ -234,7 +235,7 @@ impl PoolState {
             return;
         }
         bytes.clear();
-        let (share, slot) = (self.options.window / self.slots.len(), &mut self.slots[slot]);
+        let (share, slot) = (self.options.backlog / self.slots.len(), &mut self.slots[slot]);
         if slot.buffers.iter().map(Bytes::capacity).sum::<usize>() < share {
             slot.buffers.push(bytes);
         } else if slot.is_thread {

@@ -32,3 +32,13 @@ pub struct Share {
     /// The rows of the result that it found.
     pub rows: u128,
 }
+
+/// Adds the rows of `more` to the workers of the same names in `all`.
+pub(crate) fn add_shares(all: &mut Vec<Share>, more: &[Share]) {
+    for share in more {
+        match all.iter_mut().find(|known| known.name == share.name) {
+            Some(known) => known.rows += share.rows,
+            None => all.push(share.clone()),
+        }
+    }
+}

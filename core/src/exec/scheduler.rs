@@ -13,15 +13,18 @@ use super::detached;
 use super::device::{Device, Task};
 use super::devices::{DeviceSetup, DeviceSplits, Joined, WorkerNames};
 use super::job::{Cutter, Job, Sink, SliceGoal, SliceResult, Worker};
+use super::pace;
 use super::pairs::PairTables;
 use super::pool::Pool;
 use super::pool_state::PoolOptions;
 use super::settings::{Backend, Settings};
 use crate::arith::{SmallOrBig, Word};
 use crate::encode::bytes::Bytes;
-use crate::model::{Context, Error, Position, Precision, Result, Slice, thread_count, tuning, usable_memory};
+use crate::model::{
+    Context, Error, Position, Precision, Problem, Result, Slice, budget, on_threads, thread_count, usable_memory,
+};
 use crate::walk::pairing::Split;
-use crate::walk::sorted_rows::SortedSource;
+use crate::walk::sorted_rows::SortedRows;
 use crate::walk::tree::table_cost;
 
 /// The integers that CPU threads compute in.
@@ -31,6 +34,12 @@ pub(crate) struct Width {
     pub(crate) precision: Precision,
     /// Whether big integers were asked for, so that no value may be kept in a word.
     pub(crate) always_big: bool,
+}
+
+impl Width {
+    pub(crate) fn of(problem: &Problem, settings: &Settings) -> Self {
+        Self { precision: settings.precision_for(problem), always_big: settings.precision == Precision::Big }
+    }
 }
 
 /// Calls a generic method of the scheduler with the integer type of its width.
@@ -50,19 +59,27 @@ pub(crate) struct Scheduler<'a> {
     job: &'a Job<'a>,
     width: Width,
     settings: &'a Settings,
-    /// Those that were asked for, if the kernels can run the job.
+    /// Those that were asked for.
     devices: &'a [Arc<dyn Device>],
     names: WorkerNames,
 }
 
 impl<'a> Scheduler<'a> {
+    /// `settings` are those of [`Self::usable_settings`].
     pub(crate) fn new(job: &'a Job<'a>, width: Width, settings: &'a Settings) -> Self {
-        let mut devices = settings.backend.devices();
-        if let Some(reason) = (!devices.is_empty()).then(|| Task::refusal(job, width.precision)).flatten() {
+        Self { job, width, settings, devices: settings.backend.devices(), names: WorkerNames::default() }
+    }
+
+    /// `settings` without their devices, with a note, if no kernel can run `job`.
+    pub(crate) fn usable_settings(job: &Job, width: Width, settings: &Settings) -> Settings {
+        let mut settings = settings.clone();
+        if !settings.backend.devices().is_empty()
+            && let Some(reason) = Task::refusal(job, width.precision)
+        {
             settings.note(format!("{reason}; running on the CPU"));
-            devices = &[];
+            settings.backend = Backend::Cpu;
         }
-        Self { job, width, settings, devices, names: WorkerNames::default() }
+        settings
     }
 
     pub(crate) fn has_devices(&self) -> bool {
@@ -77,10 +94,10 @@ impl<'a> Scheduler<'a> {
         self.names.all()
     }
 
-    /// Works with no tables for about as long as they would take to build, so that small jobs need neither tables nor
-    /// a plan, and first rows come at once. Returns what is left, if anything is wanted.
-    pub(crate) fn head_start(&self, slice: Slice, sink: &mut Sink) -> Result<Option<Slice>> {
-        in_width!(self.head_start_in(slice, sink))
+    /// Works with no tables for about as long as they would take to build, and for `most_steps` at most. Small jobs
+    /// then need no tables, and first rows come at once. Returns what is left, if anything is wanted.
+    pub(crate) fn without_tables(&self, slice: Slice, most_steps: u64, sink: &mut Sink) -> Result<Option<Slice>> {
+        in_width!(self.without_tables_in(slice, most_steps, sink))
     }
 
     /// Searches `slice` in listing order, with threads and devices. Threads test the pairs of `split`, or else walk.
@@ -94,20 +111,14 @@ impl<'a> Scheduler<'a> {
         in_width!(self.search_in(slice, split, splits, sink))
     }
 
-    /// Hands on the rows of `slice` from `source`, on the calling thread.
-    pub(crate) fn sorted(
-        &self,
-        source: &dyn SortedSource,
-        slice: Slice,
-        context: Context,
-        sink: &mut Sink,
-    ) -> Result<()> {
+    /// Hands on those of `rows` that lie in `slice`, which they fill, on the calling thread.
+    pub(crate) fn hand_on(&self, rows: &SortedRows, slice: &Slice, sink: &mut Sink) -> Result<()> {
         if self.has_devices() {
             self.settings.note(
                 "the kernels walk in the given order, which would take far longer; running on the CPU".to_owned(),
             );
         }
-        in_width!(self.sorted_in(source, slice, context, sink))
+        in_width!(self.hand_on_in(rows, slice, sink))
     }
 
     fn cpu_id(&self) -> usize {
@@ -144,14 +155,13 @@ impl<'a> Scheduler<'a> {
         Ok(None)
     }
 
-    fn head_start_in<T: Word>(&self, slice: Slice, sink: &mut Sink) -> Result<Option<Slice>> {
-        let (tables, size) =
-            (CpuTables::<T>::bare(self.job), SliceSize::new(tuning::SMALL_SLICE, usize::MAX, self.job));
-        let tree_memory = tuning::TREE_TABLES.of(tuning::CPU_TABLES.of(self.settings.memory));
+    fn without_tables_in<T: Word>(&self, slice: Slice, most_steps: u64, sink: &mut Sink) -> Result<Option<Slice>> {
+        let (tables, size) = (CpuTables::<T>::bare(self.job), SliceSize::new(pace::SMALL_SLICE, usize::MAX, self.job));
+        let tree_memory = budget::TREE_TABLES.of(budget::CPU_TABLES.of(self.settings.memory));
         let (mut done, mut allowed) = (0, None);
         self.alone(&mut *tables.worker(size), slice, sink, |_| {
-            done += 8 * tuning::SMALL_SLICE.0;
-            done <= *allowed.get_or_insert_with(|| table_cost(self.job.problem(), tree_memory))
+            done += 8 * pace::SMALL_SLICE.0;
+            done <= *allowed.get_or_insert_with(|| table_cost(self.job.problem(), tree_memory).min(most_steps))
         })
     }
 
@@ -163,15 +173,15 @@ impl<'a> Scheduler<'a> {
         memory: usize,
         sink: &mut Sink,
     ) -> Result<Option<Slice>> {
-        let size = SliceSize::new(tuning::MEDIUM_SLICE, tuning::SLICE_BUFFERS.of(memory), self.job);
-        let (started, start, mut review) = (Instant::now(), slice.start.clone(), tuning::WORTH_THREADS / 2);
+        let size = SliceSize::new(pace::MEDIUM_SLICE, budget::SLICE_BUFFERS.of(memory), self.job);
+        let (started, start, mut review) = (Instant::now(), slice.start.clone(), pace::WORTH_THREADS / 2);
         self.alone(&mut *tables.worker(size), slice, sink, |left| {
             let spent = started.elapsed();
             if spent < review {
                 return true;
             }
-            review = spent + tuning::WORTH_THREADS / 2;
-            spent < 4 * tuning::WORTH_THREADS && !lasts(tables, &start, left, spent, tuning::WORTH_THREADS)
+            review = spent + pace::WORTH_THREADS / 2;
+            spent < 4 * pace::WORTH_THREADS && !lasts(tables, &start, left, spent, pace::WORTH_THREADS)
         })
     }
 
@@ -202,11 +212,11 @@ impl<'a> Scheduler<'a> {
             self.devices.iter().filter_map(|device| setup.prepare(device, self.devices.len(), &cancelled)).collect();
 
         let threads = thread_count(settings.threads);
-        let share = if ready.is_empty() { tuning::CPU_TABLES } else { tuning::CPU_TABLES_BESIDE_DEVICES };
+        let share = if ready.is_empty() { budget::CPU_TABLES } else { budget::CPU_TABLES_BESIDE_DEVICES };
         // Beside pairs, the walk only cuts slices and takes the parts of heads at their ends.
         let tables = CpuTables::<T>::new(
             job,
-            if split.is_some() { tuning::WALK_BESIDE_PAIRS } else { share }.of(memory),
+            if split.is_some() { budget::WALK_BESIDE_PAIRS } else { share }.of(memory),
             threads,
             self.context(),
         )?;
@@ -221,11 +231,11 @@ impl<'a> Scheduler<'a> {
             slice = left;
         }
 
-        let size = SliceSize::new(tuning::FULL_SLICE, tuning::SLICE_BUFFERS.of(memory) / threads, job);
+        let size = SliceSize::new(pace::FULL_SLICE, budget::SLICE_BUFFERS.of(memory) / threads, job);
         // Threads that list need few slices in hand, which then stay in the caches. All others need room to run ahead.
-        let (most, repeat) = (tuning::WAITING_RESULTS.of(memory), matches!(job.goal, SliceGoal::Encode(_)));
-        let window = if repeat && ready.is_empty() { most.min(threads * 3 * size.bytes) } else { most };
-        let pool = Pool::new(slice.clone(), &tables, PoolOptions { window, repeat }, &settings.cancel, sink);
+        let (most, repeat) = (budget::WAITING_RESULTS.of(memory), matches!(job.goal, SliceGoal::Encode(_)));
+        let backlog = if repeat && ready.is_empty() { most.min(threads * 3 * size.bytes) } else { most };
+        let pool = Pool::new(slice.clone(), &tables, PoolOptions { backlog, repeat }, &settings.cancel, sink);
         let all_threads = |worker_id| {
             // CPU workers do not fail.
             let work = || {
@@ -236,11 +246,7 @@ impl<'a> Scheduler<'a> {
                 };
                 drop(pool.work(&mut *worker, worker_id, &AtomicBool::new(false)));
             };
-            thread::scope(|scope| {
-                // If the system refuses more threads, those that started do all the work.
-                (1..threads).take_while(|_| thread::Builder::new().spawn_scoped(scope, work).is_ok()).count();
-                work();
-            });
+            on_threads(threads, work);
         };
         thread::scope(|scope| {
             let (setup, pool, tables, slice) = (&setup, &pool, &tables, &slice);
@@ -279,36 +285,33 @@ impl<'a> Scheduler<'a> {
             && Task::refusal(job, self.width.precision).is_none()
     }
 
-    fn sorted_in<T: Word>(
-        &self,
-        source: &dyn SortedSource,
-        mut slice: Slice,
-        context: Context,
-        sink: &mut Sink,
-    ) -> Result<()> {
-        let mut row = vec![T::default(); self.job.problem().dimension()];
-        let (mut consumer, worker_id) = (Consumer::<T>::unfiltered(self.job), self.cpu_id());
-        let batch = (1024 / self.job.set.row_weight() as usize).max(1);
-        loop {
-            let rows = source.pass(&slice, self.job.rows_wanted, context)?;
-            let end = rows.rest.as_ref().unwrap_or(&slice.end);
-            for start in (0..rows.len().max(1)).step_by(batch) {
-                context.check()?;
-                let (mut result, stop) = (SliceResult::default(), rows.len().min(start + batch));
-                consumer.begin(&mut result);
-                for index in start..stop {
-                    rows.read(index, &mut row);
-                    consumer.push(&row);
-                }
-                consumer.finish(&mut result);
-                let next = if stop < rows.len() { Position::before_row(&rows.row(stop)) } else { end.clone() };
-                if sink(&mut result, &next, worker_id).is_break() {
-                    return Ok(());
-                }
-            }
-            let Some(rest) = rows.rest else { return Ok(()) };
-            slice.start = rest;
+    fn hand_on_in<T: Word>(&self, rows: &SortedRows, slice: &Slice, sink: &mut Sink) -> Result<()> {
+        let first = rows.before(&slice.start);
+        let worker_id = self.cpu_id();
+        if matches!(self.job.goal, SliceGoal::Count) || first == rows.len() {
+            let mut result = SliceResult { rows: (rows.len() - first) as u128, ..SliceResult::default() };
+            let _ = sink(&mut result, &slice.end, worker_id);
+            return Ok(());
         }
+        let mut row = vec![T::default(); self.job.problem().dimension()];
+        let mut consumer = Consumer::<T>::unfiltered(self.job);
+        let batch = (1024 / self.job.set.row_weight() as usize).max(1);
+        for start in (first..rows.len()).step_by(batch) {
+            self.context().check()?;
+            let stop = rows.len().min(start + batch);
+            let mut result = SliceResult::default();
+            consumer.begin(&mut result);
+            for index in start..stop {
+                rows.read(index, &mut row);
+                consumer.push(&row);
+            }
+            consumer.finish(&mut result);
+            let next = if stop < rows.len() { Position::before_row(&rows.row(stop)) } else { slice.end.clone() };
+            if sink(&mut result, &next, worker_id).is_break() {
+                break;
+            }
+        }
+        Ok(())
     }
 }
 
@@ -322,6 +325,6 @@ fn lasts(cutter: &dyn Cutter, start: &Position, left: &Slice, spent: Duration, t
 /// Watches the pool until it stops, or until the time that it has left would pay for starting a device.
 fn proves_long(pool: &Pool, cutter: &dyn Cutter, start: &Position) -> bool {
     let started = Instant::now();
-    std::iter::from_fn(|| pool.left_after(tuning::DEVICE_PATIENCE))
-        .any(|left| lasts(cutter, start, &left, started.elapsed(), tuning::WORTH_A_DEVICE))
+    std::iter::from_fn(|| pool.left_after(pace::DEVICE_PATIENCE))
+        .any(|left| lasts(cutter, start, &left, started.elapsed(), pace::WORTH_A_DEVICE))
 }

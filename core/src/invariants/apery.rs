@@ -1,15 +1,51 @@
 //! The Apéry set: the least element of a semigroup in each class modulo its least generator.
 
+use std::sync::{Arc, OnceLock};
+
 use rug::Integer;
 
+use super::units;
 use crate::arith::{residues, words};
-use crate::model::{Context, Cost, Result, tuning};
+use crate::model::{CELLS_BETWEEN_CHECKS, Context, Cost, Result};
 
 pub(crate) struct Apery {
     /// The minimal generators, in rising order.
     pub(crate) generators: Vec<u64>,
     /// By residue.
     pub(crate) least: Vec<u64>,
+}
+
+/// The Apéry set of one semigroup, which is built when it is first needed and then serves every method.
+#[derive(Default)]
+pub(crate) struct SharedApery(OnceLock<Arc<Apery>>);
+
+impl SharedApery {
+    pub(crate) fn known(&self) -> Option<&Arc<Apery>> {
+        self.0.get()
+    }
+
+    /// Its cost must be finite.
+    pub(crate) fn get(&self, generators: &[Integer], context: Context) -> Result<&Arc<Apery>> {
+        if let Some(known) = self.known() {
+            return Ok(known);
+        }
+        let made = Apery::new(generators, context.silent())?;
+        Ok(self.0.get_or_init(|| Arc::new(made)))
+    }
+
+    /// The Frobenius number if the set is known, and otherwise a lower bound.
+    ///
+    /// The Apéry set's factorizations are points of a simplex that must have room for one in each class.
+    pub(crate) fn frobenius(&self, generators: &[Integer]) -> f64 {
+        if let Some(known) = self.known() {
+            return known.frobenius() as f64;
+        }
+        let log_product: f64 = generators.iter().map(|g| g.to_f64().ln()).sum();
+        let log_factorial: f64 = (1..generators.len()).map(|k| (k as f64).ln()).sum();
+        let side = ((log_product + log_factorial) / (generators.len() as f64 - 1.0).max(1.0)).exp();
+        let least = generators.iter().min().map_or(0.0, Integer::to_f64);
+        (side - generators.iter().sum::<Integer>().to_f64()).max(least - 1.0)
+    }
 }
 
 impl Apery {
@@ -21,11 +57,11 @@ impl Apery {
         if least.significant_bits() + greatest.significant_bits() > 60 {
             return Cost::NEVER;
         }
-        Cost { time: least.to_f64() * generators.len() as f64 * tuning::RESIDUE_UPDATE, bytes: least.to_f64() * 8.0 }
+        Cost { time: least.to_f64() * generators.len() as f64 * units::RESIDUE_UPDATE, bytes: least.to_f64() * 8.0 }
     }
 
     /// Its cost must be finite.
-    pub(crate) fn new(generators: &[Integer], context: Context) -> Result<Self> {
+    pub(super) fn new(generators: &[Integer], context: Context) -> Result<Self> {
         let mut all: Vec<u64> = words(generators);
         all.sort_unstable();
         let mut apery = Self { least: context.table(all[0] as usize, residues::UNREACHED)?, generators: vec![all[0]] };
@@ -66,10 +102,10 @@ pub(crate) fn extreme_lengths(generators: &[u64], last: u64, longest: bool, cont
     let mut table = context.table(last as usize + 1, u32::MAX)?;
     table[0] = 0;
     for g in generators.iter().map(|&g| g as usize) {
-        for start in (g..table.len()).step_by(g.min(tuning::CELLS_BETWEEN_CHECKS)) {
+        for start in (g..table.len()).step_by(g.min(CELLS_BETWEEN_CHECKS)) {
             context.check()?;
             let (before, after) = table.split_at_mut(start);
-            let pairs = after.iter_mut().zip(before[start - g..].iter().take(tuning::CELLS_BETWEEN_CHECKS));
+            let pairs = after.iter_mut().zip(before[start - g..].iter().take(CELLS_BETWEEN_CHECKS));
             // As a signed number, "none" is below every length.
             if longest {
                 pairs.for_each(|(own, less)| *own = (*own as i32).max(less.saturating_add(1) as i32) as u32);

@@ -8,16 +8,18 @@
 //! T. Barron, C. O'Neill and R. Pelayo, arXiv:1507.07435, has the bullets.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use rug::Integer;
 
 use super::apery::{Apery, extreme_lengths};
 use super::eventual::Eventual;
+use super::units;
 use crate::arith::integers;
-use crate::model::{Context, Cost, Result, tuning};
+use crate::model::{Context, Cost, Result};
 
 pub(crate) struct Bullets {
-    pub(crate) apery: Apery,
+    pub(crate) apery: Arc<Apery>,
     /// Each set of generators with the values `v` that allow just those.
     groups: Vec<(Vec<u64>, Vec<u64>)>,
     /// The greatest `v`.
@@ -44,12 +46,12 @@ impl Bullets {
         }
         let groups = d.exp2().min(values);
         Cost {
-            time: values * d * tuning::APERY_TEST + groups * cells * d / 2.0 * tuning::LENGTH_CELL,
+            time: values * d * units::APERY_TEST + groups * cells * d / 2.0 * units::LENGTH_CELL,
             bytes: values * 16.0 + groups * d * 8.0 + cells * 8.0,
         }
     }
 
-    pub(crate) fn new(apery: Apery, context: Context) -> Result<Self> {
+    pub(crate) fn new(apery: Arc<Apery>, context: Context) -> Result<Self> {
         let (generators, mut groups, mut allowed) =
             (&apery.generators, BTreeMap::<Vec<u64>, Vec<u64>>::new(), Vec::new());
         // Within a class modulo the least generator, each generator is allowed only up to some value.

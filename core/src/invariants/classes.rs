@@ -38,7 +38,7 @@ pub(super) fn cost(problem: &Problem) -> Cost {
 /// The number of R-classes, or `None` outside the semigroup.
 pub(super) fn r_classes(problem: &Problem, planner: &Planner) -> Result<Option<usize>> {
     let rows = |problem: &Problem, most: usize| {
-        Rows::new(&RowSet::whole(problem), Slice::ALL, 0, most as u128, planner.aside())
+        Rows::new(&RowSet::whole(problem), Slice::ALL, 0, most as u128, &planner.aside())
     };
     let (d, generators) = (problem.dimension(), problem.generators());
     let mut supports = Supports { components: Components::new(d, planner.context())?, used: vec![false; d] };

@@ -1,73 +1,116 @@
 //! Which invariants a report has when none is named.
 //!
-//! Programs read those reports by column, so a faster method must not add a key. The rule therefore prices only the
-//! methods that it first had: the series and its relatives, residues, the sweep and the walk.
+//! Programs read those reports by column, so a faster method or a new tuning must not add a key. The rule therefore has
+//! figures of its own, which never change, for the methods that it first had.
 
-use super::elements::Elements;
+use rug::Integer;
+
+use super::elements::{COUNTING, Elements, UNCOUNTED};
 use super::invariant::Invariant;
-use crate::count::formula::Formula;
-use crate::model::{Candidate, Error, Problem, Result, Slice, tuning};
+use super::methods::table_costs;
+use super::units::QUICK;
+use crate::count::plain::simplified;
+use crate::count::{by_cones, score};
+use crate::lattice::cone_price::ConeTimes;
+use crate::model::{Error, Problem, Result, Slice};
 use crate::predicate::set::RowSet;
-use crate::walk::lattice_rows::expected_rows;
+use crate::query::count::quick_count;
+use crate::walk::lattice_rows::{LatticeRows, LatticeTimes, expected_rows};
+use crate::walk::reachability::TableBudget;
+use crate::walk::sample::Work;
+use crate::walk::tree::Tree;
+
+/// What each element of a range adds to the time that is quick.
+const QUICK_AN_ELEMENT: f64 = 1e6;
+/// A count that scores more is taken to be impossible.
+const TOO_LONG: f64 = 1e13;
+/// Starting a walk, and one node of it.
+const WALK: (f64, f64) = (5e4, 10.0);
+/// A set whose walk has no more nodes is small enough for its size to be known.
+const SHORT_WALK: f64 = 2e7;
+/// Catenary and tame degrees can take time quadratic in the set. Up to this size that is quick.
+const SMALL_SET: f64 = 2e4;
+/// A set of more lengths than this is not printed unasked.
+const MANY_LENGTHS: f64 = 6e4;
+/// Those sizes are for the last element of a range. An earlier one may have this many times as much.
+const UNEVEN_RANGE: f64 = 50.0;
+/// R-classes take a test for each pair of generators, which is quick for this many.
+const FEW_GENERATORS: usize = 200;
+const CONES: ConeTimes =
+    ConeTimes { start: 2e3, entry: 60.0, split: 25.0, big_split: 1000.0, polynomial: 16.0, value: 4.0, probing: 2e8 };
+const LATTICE: LatticeTimes = LatticeTimes { slab: 1500.0, node: 150.0, growth: 1.45, cell: 150.0 };
 
 impl Elements {
-    /// The time of a count by those formulas.
-    fn series_time(&self, problem: &Problem) -> f64 {
-        Formula::new(problem.generators(), problem.element(), self.planner.memory).series_time()
+    fn series_score(&self, problem: &Problem) -> f64 {
+        score::count(problem.generators(), problem.element(), self.planner.memory()).within(self.planner.memory())
+    }
+
+    /// What a walk meets, with reachability tables if they take under an eighth of its time.
+    fn walk_score(&self, problem: &Problem) -> Result<Work> {
+        let sample = |budget| -> Result<Work> {
+            let tree = Tree::<Integer>::within(problem, None, budget, 0, self.planner.context().silent())?;
+            Ok(tree.map_or(Work { nodes: 1.0, rows: 1.0 }, |tree| tree.sample_work(&Slice::ALL, 36, 0)))
+        };
+        let budget = TableBudget { bytes: self.planner.memory() / 16 * 3, updates: 1 << 26 };
+        let bare = sample(TableBudget { bytes: 0, updates: 0 })?;
+        if 8.0 * budget.steps(problem) as f64 >= bare.nodes { Ok(bare) } else { sample(budget) }
     }
 
     /// The rows of `problem`. A set that those methods could not count passes for a large one.
     fn known_rows(&self, problem: &Problem, threshold: f64) -> Result<f64> {
-        let has_formula = self.series_time(problem) <= tuning::TOO_LONG;
-        match if has_formula {
-            0.0
-        } else {
-            self.planner.work(&RowSet::whole(problem), &Slice::ALL, f64::INFINITY)?.nodes
-        } {
-            ..=tuning::SHORT_WALK => self.rows_near(problem, threshold),
-            nodes if nodes * tuning::STEP <= tuning::TOO_LONG => Ok(expected_rows(problem).max(tuning::WALKABLE_SET)),
-            _ => Ok(f64::INFINITY),
+        let series = self.series_score(problem);
+        if series > QUICK_AN_ELEMENT {
+            let work = self.walk_score(problem)?;
+            let walk = work.nodes * WALK.1;
+            if series > TOO_LONG && work.nodes > SHORT_WALK {
+                return Ok(if walk <= TOO_LONG { expected_rows(problem).max(UNCOUNTED) } else { f64::INFINITY });
+            }
+            if work.rows > 1000.0 * threshold || series.min(walk) > COUNTING {
+                return Ok(work.rows.max(UNCOUNTED));
+            }
         }
+        // The rule has decided to count, and every method gives the same number.
+        Ok(quick_count(problem, &self.planner, f64::INFINITY)?.map_or(f64::INFINITY, |rows| rows.to_f64()))
     }
 
     /// Whether no set of the range is much larger than `rows`.
     fn is_within(&self, rows: f64) -> Result<bool> {
-        let most = rows * tuning::UNEVEN_RANGE;
-        Ok(self.known_rows(&self.top, rows)? <= rows && self.known_rows(self.largest()?, most)? <= most)
+        let most = rows * UNEVEN_RANGE;
+        Ok(self.known_rows(&self.top, rows)? <= rows
+            && (self.count <= 1.0 || self.known_rows(self.largest()?, most)? <= most))
     }
 
     fn patience(&self) -> f64 {
-        tuning::CHEAP.0 + self.count * tuning::CHEAP.1
+        QUICK + self.count * QUICK_AN_ELEMENT
+    }
+
+    /// The score of visiting one row for its length.
+    fn row_score(&self) -> f64 {
+        5.0 + self.top.dimension() as f64
     }
 
     fn is_default(&self, invariant: Invariant) -> Result<bool> {
         Ok(match invariant {
-            Invariant::Count => {
-                self.series_time(&self.top) <= tuning::CHEAP.0 || self.is_within(tuning::WALKABLE_SET - 1.0)?
-            }
+            Invariant::Count => self.series_score(&self.top) <= QUICK || self.is_within(UNCOUNTED - 1.0)?,
             Invariant::Elasticity => self.is_default(Invariant::MinLength)? && self.is_default(Invariant::MaxLength)?,
             Invariant::Catenary | Invariant::Tame => {
-                self.is_within(tuning::SMALL_SET)? && is_planned(self.plan_distances(self.largest()?), f64::INFINITY)?
+                self.is_within(SMALL_SET)? && is_accepted(self.plan_distances(self.largest()?))?
             }
             Invariant::RClasses => {
                 self.is_default(Invariant::Count)?
-                    && (self.top.dimension() <= tuning::FEW_GENERATORS || self.is_within(tuning::SMALL_SET)?)
+                    && (self.top.dimension() <= FEW_GENERATORS || self.is_within(SMALL_SET)?)
             }
             Invariant::Lengths | Invariant::Delta | Invariant::LengthDistribution
-                if self.top.coefficient_bound() > tuning::MANY_LENGTHS && !self.is_within(tuning::MANY_LENGTHS)? =>
+                if self.top.coefficient_bound() > MANY_LENGTHS && !self.is_within(MANY_LENGTHS)? =>
             {
                 false
             }
             _ => {
-                let (eventual, sweep) = self.table_costs(invariant);
-                let has_table = !self.planner.enumerates
-                    && eventual
-                        .into_iter()
-                        .chain([sweep])
-                        .any(|cost| cost.within(self.planner.memory) <= self.patience());
-                let rows = (self.patience() / self.count.max(1.0) - tuning::SEARCH_START)
-                    / (tuning::LENGTH_OF_ROW + self.top.dimension() as f64);
-                has_table || (self.is_within(rows)? && is_planned(self.length_method(invariant), f64::INFINITY)?)
+                let (eventual, sweep) = table_costs(self, invariant);
+                let mut tables = eventual.into_iter().chain([sweep]).filter(|_| !self.planner.enumerates);
+                let rows = (self.patience() / self.count.max(1.0) - WALK.0) / self.row_score();
+                tables.any(|cost| cost.within(self.planner.memory()) <= self.patience())
+                    || (self.is_within(rows)? && is_accepted(self.length_lineup(invariant))?)
             }
         })
     }
@@ -75,30 +118,37 @@ impl Elements {
     pub(super) fn default_keys(&self) -> Result<Vec<Invariant>> {
         let mut keys = Vec::new();
         for &invariant in Invariant::ALL {
-            keys.extend(self.is_default(invariant)?.then_some(invariant));
+            if self.is_default(invariant)? {
+                keys.push(invariant);
+            }
         }
-        if !keys.is_empty() {
-            return Ok(keys);
+        if keys.is_empty() { self.keys_of_last_resort() } else { Ok(keys) }
+    }
+
+    /// Where there would be no report at all, cones and the lattice give what they can.
+    fn keys_of_last_resort(&self) -> Result<Vec<Invariant>> {
+        let mut keys = Vec::new();
+        if let Some(problem) = simplified(self.top.generators(), self.top.element()) {
+            let price = by_cones::price_by(&CONES, &problem, self.series_score(&self.top), self.planner.context())?;
+            keys.extend(price.filter(|price| price.first <= QUICK).map(|_| Invariant::Count));
         }
-        // There would be no report at all, so the lattice and cones may give what they can.
-        let (top, memory) = (&self.top, self.planner.memory);
-        keys.extend(
-            (Formula::new(top.generators(), top.element(), memory).best(self.planner.context()).cost.within(memory)
-                <= tuning::CHEAP.0)
-                .then_some(Invariant::Count),
-        );
-        if is_planned(self.length_method(Invariant::MinLength), self.patience())?
-            && is_planned(self.length_method(Invariant::MaxLength), self.patience())?
-        {
+        let lattice = LatticeRows::new(&RowSet::whole(&self.top)).filter(|_| !self.planner.enumerates);
+        let mut score = lattice.map_or(f64::INFINITY, |lattice| lattice.cost_by(&LATTICE, f64::MAX, 1.0).time);
+        if score * self.count > self.patience() {
+            let work = self.walk_score(self.largest()?)?;
+            score = WALK.0 + (work.rows * self.row_score()).max(work.nodes * 3.0);
+        }
+        if score * self.count <= self.patience() {
             keys.extend([Invariant::MinLength, Invariant::MaxLength, Invariant::Elasticity]);
         }
         Ok(keys)
     }
 }
 
-fn is_planned(plan: Result<Candidate>, patience: f64) -> Result<bool> {
+/// A key that would be refused is left out.
+fn is_accepted<T>(plan: Result<T>) -> Result<bool> {
     match plan {
         Err(Error::Cancelled) => Err(Error::Cancelled),
-        plan => Ok(plan.is_ok_and(|chosen| chosen.cost.time <= patience)),
+        plan => Ok(plan.is_ok()),
     }
 }

@@ -7,17 +7,25 @@
 use std::cell::OnceCell;
 use std::cell::RefCell;
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use rug::Integer;
 
-use crate::count::series;
+use super::apery::SharedApery;
+use super::units;
+use crate::count::{score, series};
 use crate::model::{Problem, Result, Slice, gcd, tuning};
 use crate::predicate::set::RowSet;
+use crate::query::count::quick_count;
 use crate::query::planner::Planner;
-use crate::walk::sample::Work;
+use crate::walk::price::WalkSample;
 
 /// The most elements at the end of a range that are measured one by one.
 const PROBED: u32 = 8;
+/// The nanoseconds that may go into learning the size of a set.
+pub(super) const COUNTING: f64 = 3e10;
+/// The rows that a set is taken to have at least, if it cannot be counted in that time.
+pub(super) const UNCOUNTED: f64 = 1e8;
 
 /// The multiples of the gcd in a range, with the gcd divided out.
 pub(super) struct Elements {
@@ -27,6 +35,7 @@ pub(super) struct Elements {
     pub(super) top: Problem,
     pub(super) count: f64,
     pub(super) planner: Planner,
+    pub(super) apery: Arc<SharedApery>,
     largest: OnceCell<Problem>,
     /// The counts that have been worked out.
     known: RefCell<BTreeMap<Integer, f64>>,
@@ -40,33 +49,38 @@ impl Elements {
         let count = (Integer::from(&last - &first) + 1u32).to_f64().max(0.0);
         let last = if count == 0.0 { Integer::new() } else { last };
         let top = Problem::new(last, problem.generators().iter().map(|g| Integer::from(g / &divisor)))?.descending().0;
-        Ok(Self { divisor, first, top, count, planner, largest: OnceCell::new(), known: RefCell::default() })
+        Ok(Self {
+            divisor,
+            first,
+            top,
+            count,
+            planner,
+            apery: Arc::default(),
+            largest: OnceCell::new(),
+            known: RefCell::default(),
+        })
     }
 
     fn exact_rows(&self, problem: &Problem, patience: f64) -> Result<Option<f64>> {
         if let Some(&rows) = self.known.borrow().get(problem.element()) {
             return Ok(Some(rows));
         }
-        let rows = self.planner.quick_count(problem, patience)?.map(|rows| rows.to_f64());
+        let rows = quick_count(problem, &self.planner, patience)?.map(|rows| rows.to_f64());
         self.known.borrow_mut().extend(rows.map(|rows| (problem.element().clone(), rows)));
         Ok(rows)
     }
 
-    /// What a walk of `problem` meets, within milliseconds, for a choice against a method that takes `rival`.
-    pub(super) fn work(&self, problem: &Problem, rival: f64) -> Result<Work> {
-        let work = self.planner.work(&RowSet::whole(problem), &Slice::ALL, rival)?;
-        let exact = self.exact_rows(problem, tuning::QUICK_COUNT.min(rival / 8.0))?;
-        Ok(Work { rows: exact.unwrap_or(work.rows), ..work })
-    }
-
     /// The rows of `problem`, exactly unless they are plainly far more than `threshold` or counting them is slow.
     pub(super) fn rows_near(&self, problem: &Problem, threshold: f64) -> Result<f64> {
-        if let Some(rows) = self.exact_rows(problem, tuning::WORTH_PLANNING)? {
+        if let Some(rows) = self.exact_rows(problem, tuning::PRICING)? {
             return Ok(rows);
         }
-        let about = self.work(problem, 0.0)?.rows;
-        let exact = if about > 1000.0 * threshold { None } else { self.exact_rows(problem, 10.0 * tuning::CHEAP.0)? };
-        Ok(exact.unwrap_or(about.max(tuning::WALKABLE_SET)))
+        let about = WalkSample::rough(&RowSet::whole(problem), &Slice::ALL).rows;
+        if self.planner.explains {
+            return Ok(about);
+        }
+        let exact = if about > 1000.0 * threshold { None } else { self.exact_rows(problem, COUNTING)? };
+        Ok(exact.unwrap_or(about.max(UNCOUNTED)))
     }
 
     /// The element with the most rows.
@@ -84,10 +98,11 @@ impl Elements {
         if from >= *last {
             return Ok(last.clone());
         }
-        let patience = tuning::QUICK_COUNT.max(self.count * tuning::TABLE_COUNT).min(tuning::CHEAP.0);
-        let affordable = |&len: &usize| series::cost(generators, &from, len).within(self.planner.memory) <= patience;
+        let patience = (self.count * units::LIST_ENTRY).clamp(1e7, units::QUICK);
+        let affordable =
+            |&len: &usize| score::stretch(generators, &from, len).within(self.planner.memory()) <= patience;
         if let Some(len) = (Integer::from(last - &from) + 1u32).to_usize().filter(affordable) {
-            let counts = series::window(generators, &from, len, self.planner.context().silent())?;
+            let counts = series::stretch(generators, &from, len, self.planner.context().silent())?;
             return Ok(from + (0..len).max_by_key(|&index| counts.get(index)).unwrap_or(0));
         }
         // Counts are uneven where the smallest generators share a factor, and are then greatest at its multiples.
@@ -102,9 +117,11 @@ impl Elements {
         probes.dedup();
         let mut best = (0.0, last.clone());
         for element in probes {
-            let work = self.work(&self.top.with_element(element.clone()), tuning::WORTH_PLANNING)?;
-            if work.rows + work.nodes >= best.0 {
-                best = (work.rows + work.nodes, element);
+            let problem = self.top.with_element(element.clone());
+            let work = WalkSample::rough(&RowSet::whole(&problem), &Slice::ALL);
+            let size = self.exact_rows(&problem, tuning::FORMULA_PRICING)?.unwrap_or(work.rows) + work.nodes;
+            if size >= best.0 {
+                best = (size, element);
             }
         }
         Ok(best.1)

@@ -10,9 +10,10 @@
 use rug::Integer;
 
 use super::invariant::Value;
+use super::units;
 use crate::arith::residues;
 use crate::exec::settings::Settings;
-use crate::model::{Context, Cost, Problem, Result, tuning};
+use crate::model::{Context, Cost, Problem, Result};
 
 /// One end of the set of lengths.
 pub(super) struct Eventual {
@@ -36,7 +37,7 @@ impl Eventual {
         if *first < threshold || threshold.significant_bits() > 63 {
             return None;
         }
-        Some(Cost { time: own.to_f64() * generators.len() as f64 * tuning::RESIDUE_UPDATE, bytes: own.to_f64() * 8.0 })
+        Some(Cost { time: own.to_f64() * generators.len() as f64 * units::RESIDUE_UPDATE, bytes: own.to_f64() * 8.0 })
     }
 
     pub(super) fn new(generators: &[Integer], longest: bool, context: Context) -> Result<Self> {

@@ -15,8 +15,9 @@ use rug::Integer;
 use rug::ops::RemRounding;
 
 use super::apery::{Apery, extreme_lengths};
+use super::units;
 use crate::arith::words;
-use crate::model::{Context, Cost, Result, gcd, tuning};
+use crate::model::{Context, Cost, Result, gcd};
 
 /// Coprime generators that are not all equal.
 pub(crate) struct Differences {
@@ -66,7 +67,7 @@ impl Differences {
     pub(crate) fn cost(&self, first: &Integer, last: &Integer, whole: bool) -> Cost {
         let (parted, count) = (self.parted(), Integer::from(last - first).to_f64() + 1.0);
         let (mut cost, tabled) =
-            (Cost { time: tuning::FORMULA_START, bytes: 0.0 }, if whole { last } else { last.min(&parted) });
+            (Cost { time: units::FRINGES_START, bytes: 0.0 }, if whole { last } else { last.min(&parted) });
         if whole || *first < parted {
             let (cells, lengths) =
                 (self.table_end(tabled).to_f64(), self.table_end(tabled).to_f64() / self.least.to_f64());
@@ -75,8 +76,8 @@ impl Differences {
                 return Cost::NEVER;
             }
             cost = Cost {
-                time: cells * (tuning::FRESH_CELL + self.sides[0].len() as f64 * tuning::LENGTH_CELL)
-                    + elements * (lengths + 30.0) * tuning::APERY_TEST,
+                time: cells * (units::FRESH_CELL + self.sides[0].len() as f64 * units::LENGTH_CELL)
+                    + elements * (lengths + 30.0) * units::APERY_TEST,
                 bytes: 4.0 * cells + if whole { 56.0 * lengths } else { 0.0 },
             };
         }
@@ -85,7 +86,7 @@ impl Differences {
                 let (table, width) = (Apery::cost(side), side.iter().max().map_or(0.0, Integer::to_f64));
                 let fringe = table.bytes / 8.0 * width / self.least.to_f64() + 100.0;
                 cost = Cost {
-                    time: cost.time + table.time + count * fringe * tuning::APERY_TEST,
+                    time: cost.time + table.time + count * fringe * units::APERY_TEST,
                     bytes: cost.bytes + table.bytes,
                 };
             }

@@ -1,11 +1,11 @@
 //! The invariants that follow from lengths alone, and ω, each by the method that the planner chose.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::ops::ControlFlow;
+use std::sync::{Arc, Mutex};
 
 use rug::Integer;
 
-use super::apery::Apery;
+use super::apery::SharedApery;
 use super::bullets::Bullets;
 use super::elements::Elements;
 use super::eventual::Eventual;
@@ -14,38 +14,65 @@ use super::invariant::{Invariant, Value};
 use super::sweep::{Distribution, Ends, LengthSet, Summary, Sweep};
 use crate::arith::Arithmetic;
 use crate::count::size::count_bits;
-use crate::exec::job::add_lengths;
 use crate::exec::settings::Settings;
 use crate::lattice::counter::ConeCounter;
 use crate::lattice::polytope::Polytope;
-use crate::model::{Candidate, Context, Method, Problem, Result, tuning};
+use crate::model::{Candidate, Context, Lineup, Method, Problem, Result, Slice, budget, lock, usable_memory};
 use crate::predicate::objective::{Aim, Objective};
 use crate::predicate::set::RowSet;
-use crate::query::goal::Goal;
+use crate::query::listing::Listing;
 use crate::query::planner::Planner;
-use crate::query::walks::RowOrder;
+use crate::query::race::{Delivered, race};
 use crate::walk::lattice_rows::LatticeRows;
 
-/// Tables are built when they are first needed. Elements come in rising order, with the gcd divided out.
+/// The elements of a range whose ω share their tables.
+pub(super) const OMEGA_BATCH: usize = 4096;
+/// The invariants that need every length.
+const WHOLE: [Invariant; 3] = [Invariant::Lengths, Invariant::Delta, Invariant::LengthDistribution];
+
+/// Gives an invariant of an element.
+pub(super) type Evaluator = fn(&Lengths, Invariant, &Integer, &Planner) -> Result<Value>;
+
+/// Elements come in rising order, with the gcd divided out.
 pub(super) struct Lengths {
+    first: Integer,
     top: Problem,
     settings: Settings,
     planner: Planner,
-    pub(super) methods: BTreeMap<Invariant, Candidate>,
-    /// The invariants whose methods have begun.
-    started: BTreeSet<Invariant>,
+    /// The method that is expected to give each invariant.
+    pub(super) favourites: BTreeMap<Invariant, Candidate>,
+    choices: Mutex<BTreeMap<Invariant, Choice>>,
+    /// Gives the distribution of lengths of another problem.
+    distribution: fn(&Problem, &Settings) -> Result<Value>,
+    apery: Arc<SharedApery>,
+    counter: ConeCounter,
+    /// Only methods with a price use these, and those are never raced.
+    tables: Mutex<Tables>,
+    /// Whether a visit must keep every length, and not only the two ends.
+    visits_whole: bool,
+    /// The last element that was visited, with its distribution.
+    visited: Mutex<Option<(Integer, BTreeMap<Integer, u128>)>>,
+}
+
+enum Choice {
+    /// Until the first element has been asked for.
+    Open(Lineup<Evaluator>),
+    Made(Evaluator),
+}
+
+/// Each is built when it is first needed.
+#[derive(Default)]
+struct Tables {
+    /// For the least length and for the greatest.
     eventual: [Option<Eventual>; 2],
-    first: Integer,
-    fringes: Option<Fringes>,
+    /// With whether they give whole sets of lengths.
+    fringes: Option<(bool, Fringes)>,
     bullets: Option<Bullets>,
     /// The ω of the next few elements.
     omegas: BTreeMap<Integer, Integer>,
-    counter: ConeCounter,
     ends: Option<Sweep<Ends>>,
     sets: Option<Sweep<LengthSet>>,
     distributions: Option<Sweep<Distribution>>,
-    /// The last element that was walked, with its distribution.
-    walked: Option<(Integer, BTreeMap<Integer, u128>)>,
 }
 
 fn swept<'a, S: Summary>(
@@ -71,85 +98,88 @@ fn unless_empty(empty: bool, value: impl FnOnce() -> Value) -> Value {
     if empty { Value::Undefined } else { value() }
 }
 
+/// The invariants of lengths that `wanted` are made of.
+pub(super) fn parts(wanted: &[Invariant]) -> impl Iterator<Item = Invariant> {
+    let parts = wanted.iter().flat_map(|invariant| match invariant {
+        Invariant::Count | Invariant::RClasses => &[][..],
+        _ if invariant.needs_set() => &[],
+        Invariant::Elasticity => &[Invariant::MinLength, Invariant::MaxLength],
+        other => std::slice::from_ref(other),
+    });
+    parts.copied().collect::<BTreeSet<_>>().into_iter()
+}
+
 impl Lengths {
-    pub(super) fn new(elements: &Elements, wanted: &[Invariant], settings: &Settings) -> Result<Self> {
-        let mut methods = BTreeMap::new();
-        for invariant in wanted {
-            let parts: &[Invariant] = match invariant {
-                Invariant::Count | Invariant::RClasses => &[],
-                _ if invariant.needs_set() => &[],
-                Invariant::Elasticity => &[Invariant::MinLength, Invariant::MaxLength],
-                other => std::slice::from_ref(other),
-            };
-            for &part in parts {
-                methods.insert(part, elements.length_method(part)?);
-            }
-        }
-        // A set that is visited for its distribution gives every other fact about its lengths at no cost.
-        let visit = methods
-            .get(&Invariant::LengthDistribution)
-            .copied()
-            .filter(|chosen| chosen.method.is_search() && settings.method.is_none());
-        methods
-            .iter_mut()
-            .filter(|(invariant, _)| **invariant != Invariant::Omega)
-            .for_each(|(_, chosen)| *chosen = visit.unwrap_or(*chosen));
-        let (top, settings) = (elements.top.clone(), settings.clone());
-        Ok(Self {
-            top,
-            planner: elements.planner.clone(),
-            started: BTreeSet::new(),
-            settings,
-            methods,
-            eventual: [None, None],
+    pub(super) fn new(
+        elements: &Elements,
+        lineups: BTreeMap<Invariant, Lineup<Evaluator>>,
+        settings: &Settings,
+        distribution: fn(&Problem, &Settings) -> Result<Value>,
+    ) -> Self {
+        let may_visit = |invariant: &Invariant| {
+            let mut offers =
+                lineups.get(invariant).into_iter().flat_map(|lineup| lineup.raced.iter().chain(&lineup.priced));
+            offers.any(|offer| !matches!(offer.candidate.method, Method::Sweep | Method::Fringes | Method::Cones))
+        };
+        Self {
             first: elements.first.clone(),
-            fringes: None,
-            bullets: None,
-            omegas: BTreeMap::new(),
-            counter: ConeCounter::new(tuning::KEPT_CONES.of(elements.planner.memory)),
-            ends: None,
-            sets: None,
-            distributions: None,
-            walked: None,
+            top: elements.top.clone(),
+            settings: settings.clone(),
+            planner: elements.planner.clone(),
+            favourites: lineups.iter().map(|(&invariant, lineup)| (invariant, lineup.favourite())).collect(),
+            distribution,
+            apery: Arc::clone(&elements.apery),
+            counter: ConeCounter::new(budget::KEPT_CONES.of(elements.planner.memory())),
+            tables: Mutex::default(),
+            visits_whole: WHOLE.iter().any(may_visit),
+            visited: Mutex::default(),
+            choices: Mutex::new(
+                lineups.into_iter().map(|(invariant, lineup)| (invariant, Choice::Open(lineup))).collect(),
+            ),
+        }
+    }
+
+    pub(super) fn value(&self, invariant: Invariant, n: &Integer) -> Result<Value> {
+        if invariant == Invariant::Elasticity {
+            return self.elasticity(n);
+        }
+        let choice = lock(&self.choices).remove(&invariant).expect("every part that is wanted has a lineup");
+        let (value, evaluator) = match choice {
+            Choice::Made(evaluator) => (evaluator(self, invariant, n, &self.planner)?, evaluator),
+            Choice::Open(lineup) => {
+                let run =
+                    |evaluator: Evaluator, planner: &Planner| Ok((evaluator(self, invariant, n, planner)?, evaluator));
+                let (answer, winner) = race(&self.planner, lineup, &Delivered::default, run)?;
+                self.planner.credit(winner);
+                answer
+            }
+        };
+        lock(&self.choices).insert(invariant, Choice::Made(evaluator));
+        Ok(value)
+    }
+
+    fn elasticity(&self, n: &Integer) -> Result<Value> {
+        Ok(match (self.value(Invariant::MaxLength, n)?, self.value(Invariant::MinLength, n)?) {
+            (Value::Number(greatest), Value::Number(least)) if least > 0 => {
+                let divisor = Integer::from(greatest.gcd_ref(&least));
+                Value::Fraction(greatest / &divisor, least / divisor)
+            }
+            _ => Value::Undefined,
         })
     }
 
-    pub(super) fn value(&mut self, invariant: Invariant, n: &Integer) -> Result<Value> {
-        let chosen = self.methods.get(&invariant).copied();
-        if let Some(chosen) = chosen.filter(|_| self.started.insert(invariant)) {
-            self.planner.start(&chosen)?;
-        }
-        match chosen.map(|chosen| chosen.method) {
-            Some(Method::Residues) => self.by_residues(invariant, n).map(Value::Number),
-            Some(Method::Sweep) => self.by_sweep(invariant, n),
-            Some(Method::Lattice) if matches!(invariant, Invariant::MinLength | Invariant::MaxLength) => {
-                self.by_lattice(invariant, n)
-            }
-            Some(Method::Fringes) => self.by_fringes(invariant, n),
-            Some(Method::Cones) => self.by_cones(n),
-            Some(Method::Bullets) => self.omega(n),
-            Some(_) => self.by_walk(invariant, n),
-            None => Ok(match (self.value(Invariant::MaxLength, n)?, self.value(Invariant::MinLength, n)?) {
-                (Value::Number(greatest), Value::Number(least)) if least > 0 => {
-                    let divisor = Integer::from(greatest.gcd_ref(&least));
-                    Value::Fraction(greatest / &divisor, least / divisor)
-                }
-                _ => Value::Undefined,
-            }),
-        }
-    }
-
-    fn by_fringes(&mut self, invariant: Invariant, n: &Integer) -> Result<Value> {
-        // The table for sets of lengths gives delta sets too.
-        let (whole, context) = (
-            self.methods.get(&Invariant::Lengths).is_some_and(|chosen| chosen.method == Method::Fringes),
-            self.planner.context(),
-        );
-        let fringes = match &mut self.fringes {
+    pub(super) fn by_fringes(&self, invariant: Invariant, n: &Integer, planner: &Planner) -> Result<Value> {
+        let context = planner.context();
+        let mut tables = lock(&self.tables);
+        // The table for sets of lengths gives delta sets too, but not the other way round.
+        let whole = invariant == Invariant::Lengths
+            || self.favourites.get(&Invariant::Lengths).is_some_and(|chosen| chosen.method == Method::Fringes);
+        tables.fringes.take_if(|(is_whole, _)| whole && !*is_whole);
+        let (_, fringes) = match &mut tables.fringes {
             Some(fringes) => fringes,
             empty => {
                 let differences = Differences::of(self.top.generators()).expect("the plan was made with them");
-                empty.insert(Fringes::new(differences, (&self.first, self.top.element()), whole, context)?)
+                empty.insert((whole, Fringes::new(differences, (&self.first, self.top.element()), whole, context)?))
             }
         };
         if invariant == Invariant::Delta {
@@ -160,8 +190,8 @@ impl Lengths {
         Ok(unless_empty(lengths.is_empty(), || Value::Set(lengths)))
     }
 
-    fn by_cones(&self, n: &Integer) -> Result<Value> {
-        let (problem, context, mut pairs) = (self.top.with_element(n.clone()), self.planner.context(), Vec::new());
+    pub(super) fn by_cones(&self, _: Invariant, n: &Integer, planner: &Planner) -> Result<Value> {
+        let (problem, context, mut pairs) = (self.top.with_element(n.clone()), planner.context(), Vec::new());
         let ((shortest, longest), bits) = (problem.length_range(), count_bits(problem.generators(), n));
         let count = (longest - &shortest).to_usize_wrapping() + 1;
         for index in 0..count {
@@ -173,56 +203,52 @@ impl Lengths {
         Ok(unless_empty(pairs.is_empty(), || Value::Pairs(pairs)))
     }
 
-    fn omega(&mut self, n: &Integer) -> Result<Value> {
-        let context = self.planner.context();
-        let bullets = match &mut self.bullets {
+    pub(super) fn omega(&self, _: Invariant, n: &Integer, planner: &Planner) -> Result<Value> {
+        let context = planner.context();
+        let Tables { bullets, omegas, .. } = &mut *lock(&self.tables);
+        let bullets = match bullets {
             Some(bullets) => bullets,
-            empty => empty.insert(Bullets::new(Apery::new(self.top.generators(), context.silent())?, context)?),
+            empty => empty.insert(Bullets::new(Arc::clone(self.apery.get(self.top.generators(), context)?), context)?),
         };
-        if bullets.apery.contains_integer(n) && !self.omegas.contains_key(n) {
-            let later = (0..tuning::OMEGA_BATCH)
-                .map(|offset| Integer::from(n + offset))
-                .take_while(|element| element <= self.top.element());
+        if bullets.apery.contains_integer(n) && !omegas.contains_key(n) {
+            let later = (0..OMEGA_BATCH).map(|offset| Integer::from(n + offset));
+            let later = later.take_while(|element| element <= self.top.element());
             let elements: Vec<Integer> = later.filter(|element| bullets.apery.contains_integer(element)).collect();
-            let omegas = bullets.omegas(&elements, context)?;
-            self.omegas = elements.into_iter().zip(omegas).collect();
+            let values = bullets.omegas(&elements, context)?;
+            *omegas = elements.into_iter().zip(values).collect();
         }
-        Ok(number(self.omegas.get(n)))
+        Ok(number(omegas.get(n)))
     }
 
-    fn by_lattice(&self, invariant: Invariant, n: &Integer) -> Result<Value> {
-        let (problem, aim) = (
-            self.top.with_element(n.clone()),
-            if invariant == Invariant::MinLength { Aim::Minimize } else { Aim::Maximize },
-        );
-        let lattice = LatticeRows::new(&RowSet::whole(&problem), self.planner.memory);
+    pub(super) fn by_lattice(&self, invariant: Invariant, n: &Integer, planner: &Planner) -> Result<Value> {
+        let problem = self.top.with_element(n.clone());
+        let aim = if invariant == Invariant::MinLength { Aim::Minimize } else { Aim::Maximize };
+        let lattice = LatticeRows::new(&RowSet::whole(&problem)).expect("the plan was made with it");
         let gain = Objective::length(problem.dimension(), aim).gain;
-        let row = lattice.map(|lattice| lattice.best(&gain, self.planner.context())).transpose()?.flatten();
+        let row = lattice.within(usable_memory(planner.memory())).best(&gain, planner.context())?;
         Ok(number(row.map(|row| row.iter().sum::<Integer>())))
     }
 
-    fn by_residues(&mut self, invariant: Invariant, n: &Integer) -> Result<Integer> {
+    pub(super) fn by_residues(&self, invariant: Invariant, n: &Integer, planner: &Planner) -> Result<Value> {
         let longest = invariant != Invariant::MinLength;
-        let end = match &mut self.eventual[usize::from(longest)] {
+        let mut tables = lock(&self.tables);
+        let end = match &mut tables.eventual[usize::from(longest)] {
             Some(end) => end,
-            empty => empty.insert(Eventual::new(self.top.generators(), longest, self.planner.context())?),
+            empty => empty.insert(Eventual::new(self.top.generators(), longest, planner.context())?),
         };
         if invariant != Invariant::MaxDenumerant {
-            return Ok(end.length(n));
+            return Ok(Value::Number(end.length(n)));
         }
         let settings = Settings { method: None, ..self.settings.quiet() };
-        end.count(n, &settings, |gaps| {
-            let (elements, key) =
-                (Elements::new(gaps, gaps.element(), self.planner.aside())?, Invariant::LengthDistribution);
-            Self::new(&elements, &[key], &settings)?.value(key, elements.top.element())
-        })
+        end.count(n, &settings, |gaps| (self.distribution)(gaps, &settings)).map(Value::Number)
     }
 
-    fn by_sweep(&mut self, invariant: Invariant, n: &Integer) -> Result<Value> {
-        let context = self.planner.context();
+    pub(super) fn by_sweep(&self, invariant: Invariant, n: &Integer, planner: &Planner) -> Result<Value> {
+        let context = planner.context();
+        let tables = &mut *lock(&self.tables);
         Ok(match invariant {
             Invariant::Lengths | Invariant::Delta => {
-                let runs = swept(&mut self.sets, &self.top, n, context)?.runs();
+                let runs = swept(&mut tables.sets, &self.top, n, context)?.runs();
                 unless_empty(runs.is_empty(), || {
                     if invariant == Invariant::Lengths {
                         return Value::Set(
@@ -236,14 +262,14 @@ impl Lengths {
                 })
             }
             Invariant::LengthDistribution => {
-                let counts = &swept(&mut self.distributions, &self.top, n, context)?.0;
+                let counts = &swept(&mut tables.distributions, &self.top, n, context)?.0;
                 let pairs = counts.iter().enumerate().filter(|(_, count)| !count.is_nil());
                 unless_empty(counts.is_empty(), || {
                     Value::Pairs(pairs.map(|(length, count)| (length.into(), count.integer())).collect())
                 })
             }
             _ => {
-                let ends = swept(&mut self.ends, &self.top, n, context)?;
+                let ends = swept(&mut tables.ends, &self.top, n, context)?;
                 number(ends.range.map(|(least, greatest)| match invariant {
                     Invariant::MinLength => least.into(),
                     Invariant::MaxLength => greatest.into(),
@@ -253,31 +279,20 @@ impl Lengths {
         })
     }
 
-    /// The distribution of lengths, or only its two ends if no more is wanted, which then always fit.
-    fn walk(&self, n: &Integer) -> Result<BTreeMap<Integer, u128>> {
+    fn visit(&self, n: &Integer, planner: &Planner) -> Result<BTreeMap<Integer, u128>> {
         let problem = self.top.with_element(n.clone());
-        let search = problem.search().with(&self.settings);
-        let whole = [Invariant::Lengths, Invariant::Delta, Invariant::LengthDistribution];
-        if whole.iter().any(|invariant| {
-            self.methods.get(invariant).is_some_and(|chosen| chosen.method.is_search() || chosen.method.sorts())
-        }) {
-            return search.lengths_within_budget();
-        }
-        let mut ends = BTreeMap::new();
-        search.run_in(RowOrder::Any, Goal::Lengths, |batch| {
-            add_lengths(&mut ends, batch.lengths);
-            ends = [ends.pop_first(), ends.pop_last()].into_iter().flatten().collect();
-            ControlFlow::Continue(())
-        })?;
-        Ok(ends)
+        let settings = Settings { monitor: planner.monitor.clone(), ..planner.applied_to(&self.settings) };
+        let listing = Listing { set: &RowSet::whole(&problem), slice: &Slice::ALL, settings: &settings, planner };
+        if self.visits_whole { listing.lengths() } else { listing.extreme_lengths() }
     }
 
-    fn by_walk(&mut self, invariant: Invariant, n: &Integer) -> Result<Value> {
-        let all = match self.walked.take() {
-            Some((element, all)) if element == *n => all,
-            _ => self.walk(n)?,
-        };
-        let all = &self.walked.insert((n.clone(), all)).1;
+    pub(super) fn by_visiting(&self, invariant: Invariant, n: &Integer, planner: &Planner) -> Result<Value> {
+        if lock(&self.visited).as_ref().is_none_or(|(element, _)| element != n) {
+            let all = self.visit(n, planner)?;
+            *lock(&self.visited) = Some((n.clone(), all));
+        }
+        let visited = lock(&self.visited);
+        let (_, all) = visited.as_ref().expect("it has just been set");
         Ok(unless_empty(all.is_empty(), || match invariant {
             Invariant::MinLength => number(all.keys().next()),
             Invariant::MaxLength => number(all.keys().next_back()),

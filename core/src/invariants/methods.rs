@@ -1,4 +1,4 @@
-//! The methods that apply to each invariant over a range.
+//! The methods for the invariants that follow from lengths alone, and for ω. `lengths.rs` runs them.
 
 use rug::Integer;
 use rug::ops::RemRounding;
@@ -10,119 +10,50 @@ use super::elements::Elements;
 use super::eventual::Eventual;
 use super::fringes::Differences;
 use super::invariant::Invariant;
+use super::lengths::{Evaluator, Lengths, OMEGA_BATCH};
 use super::sweep::{Distribution, Ends, LengthSet, Sweep};
 use crate::count::size::count_bits;
-use crate::exec::job::{Job, SliceGoal};
-use crate::lattice::counter::price_cones;
+use crate::exec::job::SliceGoal;
+use crate::exec::settings::Settings;
+use crate::lattice::cone_price::{ConeTimes, MOST_CONE_DIMENSION};
 use crate::lattice::polytope::Polytope;
-use crate::model::{Algorithm, Candidate, Cost, Error, Method, Problem, Result, Slice, gcd, tuning};
+use crate::model::{
+    Candidate, Cost, Error, Lineup, Listed, Method, Offer, Problem, Result, Rivals, Slice, budget, gcd, tuning,
+};
 use crate::predicate::set::RowSet;
+use crate::query::kinds::Offered;
+use crate::query::listing::Listing;
 use crate::walk::lattice_rows::LatticeRows;
 
-impl Elements {
-    /// The costs of residues, where they apply, and of a sweep.
-    pub(super) fn table_costs(&self, invariant: Invariant) -> (Option<Cost>, Cost) {
-        let (generators, last) = (self.top.generators(), self.top.element());
-        let eventual = |longest| Eventual::cost(generators, &self.first, longest);
-        let (eventual, mut sweep) = match invariant {
-            Invariant::MinLength => (eventual(false), Sweep::<Ends>::cost(generators, last)),
-            Invariant::MaxLength | Invariant::MaxDenumerant => (eventual(true), Sweep::<Ends>::cost(generators, last)),
-            Invariant::LengthDistribution => (None, Sweep::<Distribution>::cost(generators, last)),
-            _ => (None, Sweep::<LengthSet>::cost(generators, last)),
-        };
-        if matches!(invariant, Invariant::Lengths | Invariant::LengthDistribution) {
-            // The answer itself is a list of integers.
-            sweep.bytes += self.top.coefficient_bound().to_f64() * 48.0;
-        }
-        (eventual, sweep)
-    }
+/// A method's offer is for the whole range of elements.
+trait LengthMethod: Listed {
+    fn offer(&self, elements: &Elements, invariant: Invariant, rivals: Rivals) -> Offered<Evaluator>;
+}
 
-    /// The method for an invariant of lengths other than the elasticity, with its cost for the whole range.
-    pub(super) fn length_method(&self, invariant: Invariant) -> Result<Candidate> {
-        let (generators, last, planner) = (self.top.generators(), self.top.element(), &self.planner);
-        if invariant == Invariant::Omega {
-            return self.omega_method();
-        }
-        let (eventual, sweep) = self.table_costs(invariant);
-        let mut candidates = Vec::new();
-        if !planner.enumerates {
-            candidates.extend(eventual.map(|cost| Candidate::new(Method::Residues, cost)));
-            candidates.push(Candidate::new(Method::Sweep, sweep));
-            let differences = Differences::of(generators)
-                .filter(|_| matches!(invariant, Invariant::Lengths | Invariant::Delta) && self.count > 0.0);
-            candidates.extend(differences.map(|differences| {
-                Candidate::new(Method::Fringes, differences.cost(&self.first, last, invariant == Invariant::Lengths))
-            }));
-        }
-        if invariant == Invariant::LengthDistribution && !planner.enumerates && !planner.is_settled(&candidates) {
-            candidates.extend(self.distribution_by_cones(if planner.forced.is_some() {
-                f64::INFINITY
-            } else {
-                sweep.within(planner.memory)
-            })?);
-        }
-        if !planner.is_settled(&candidates) {
-            let is_end = matches!(invariant, Invariant::MinLength | Invariant::MaxLength) && !planner.enumerates;
-            let lattice = is_end.then(|| LatticeRows::new(&RowSet::whole(&self.top), planner.memory)).flatten();
-            candidates.extend(
-                lattice.map(|lattice| Candidate::new(Method::Lattice, lattice.cost(f64::MAX, 1.0).times(self.count))),
-            );
-        }
-        if !planner.is_settled(&candidates) {
-            let rival = candidates.iter().map(|each| each.cost.within(planner.memory)).fold(f64::INFINITY, f64::min);
-            let work = self.work(self.largest()?, rival)?;
-            let rows = work.rows * (tuning::LENGTH_OF_ROW + self.top.dimension() as f64);
-            let time = self.count * (tuning::SEARCH_START + rows.max(work.nodes * tuning::DEAD_NODE));
-            let method = if planner.algorithm == Algorithm::Tuned { Method::Walk } else { Method::Reference };
-            candidates.push(Candidate::new(method, Cost { time, bytes: 0.0 }));
-            if !planner.enumerates && !candidates.iter().any(|candidate| candidate.method == Method::Lattice) {
-                let set = RowSet::whole(self.largest()?);
-                let job = Job { goal: SliceGoal::Lengths, ..planner.count_job(&set) };
-                let others = planner.instead_of_walking(&job, &Slice::ALL, work.nodes * tuning::STEP, rival)?;
-                candidates
-                    .extend(others.into_iter().map(|other| Candidate::new(other.method, other.cost.times(self.count))));
+const METHODS: &[&dyn LengthMethod] = &[&ByResidues, &BySweep, &ByFringes, &ByCones, &ByLattice, &ByVisiting];
+const FOR_OMEGA: &[&dyn LengthMethod] = &[&ByBullets];
+/// For a user who has asked for a way of visiting rows.
+const VISITING: &[&dyn LengthMethod] = &[&ByVisiting];
+
+impl Elements {
+    /// For an invariant of lengths other than the elasticity.
+    pub(super) fn length_lineup(&self, invariant: Invariant) -> Result<Lineup<Evaluator>> {
+        let planner = &self.planner;
+        // The whole length of a range is the user's choice, as long as lines keep coming.
+        let (methods, patience) = match invariant {
+            Invariant::Omega => (FOR_OMEGA, tuning::TOO_LONG),
+            _ if planner.enumerates => (VISITING, f64::INFINITY),
+            _ => (METHODS, tuning::TOO_LONG / 10.0 * self.count.max(1.0)),
+        };
+        let mut offers =
+            planner.chooser.offers(methods, Rivals::NONE, |method, rivals| method.offer(self, invariant, rivals))?;
+        // The first element of a range says little of the others, so only a single one is raced.
+        for Offer { candidate, .. } in &mut offers {
+            if self.count > 1.0 || candidate.cost.time > patience {
+                *candidate = Candidate::priced(candidate.method, candidate.cost);
             }
         }
-        let patience =
-            if planner.enumerates { f64::INFINITY } else { tuning::TOO_LONG_AN_ELEMENT * self.count.max(1.0) };
-        planner.choose(&format!("compute {}", invariant.name()), candidates, patience)
-    }
-
-    /// A count for each length, all with the same cones.
-    fn distribution_by_cones(&self, rival: f64) -> Result<Option<Candidate>> {
-        let ((shortest, longest), memory) = (self.top.length_range(), self.planner.memory);
-        let (lengths, middle) = (Integer::from(&longest - &shortest).to_f64() + 1.0, (shortest + longest) / 2u32);
-        let bits = count_bits(self.top.generators(), self.top.element());
-        if self.top.dimension() > tuning::MOST_CONE_DIMENSION {
-            return Ok(None);
-        }
-        // A length that is in no class of the element's would be priced as an empty polytope.
-        let least = self.top.generators().iter().min().cloned().unwrap_or_default();
-        let step =
-            gcd(&self.top.generators().iter().map(|g| Integer::from(g - &least)).collect::<Vec<_>>()).max(1.into());
-        let element = self.top.element() - (self.top.element() - least * &middle).rem_floor(step);
-        let polytope = Polytope::of_length(&self.top.with_element(element.max(Integer::new())), &middle);
-        let price = price_cones(&polytope, bits, rival / lengths * 8.0, self.planner.context().silent())?;
-        Ok(price.map(|price| {
-            let cost = price.cost(lengths * self.count, tuning::KEPT_CONES.of(memory));
-            Candidate::new(Method::Cones, Cost { bytes: cost.bytes + lengths * (96.0 + bits / 8.0), ..cost })
-        }))
-    }
-
-    fn omega_method(&self) -> Result<Candidate> {
-        let (generators, planner) = (self.top.generators(), &self.planner);
-        let choose =
-            |cost| planner.choose("compute omega", vec![Candidate::new(Method::Bullets, cost)], tuning::TOO_LONG);
-        choose(Apery::cost(generators))?;
-        let frobenius = Apery::new(generators, planner.context().silent())?.frobenius() as f64;
-        let (cost, values) = (
-            Bullets::cost(generators, frobenius, (&self.first, self.top.element())),
-            generators.iter().sum::<Integer>().to_f64(),
-        );
-        choose(Cost {
-            time: cost.time * (self.count / tuning::OMEGA_BATCH as f64).ceil().max(1.0) + self.count * values,
-            ..cost
-        })
+        planner.chooser.lineup(&format!("compute {}", invariant.name()), offers, patience)
     }
 
     /// The method for the catenary and tame degrees of `problem`, which has so many `rows`.
@@ -133,11 +64,154 @@ impl Elements {
             )));
         }
         let task = format!("hold {rows:.0} factorizations for the catenary and tame degrees");
-        self.planner.choose(&task, vec![Candidate::new(Method::Trades, distance::cost(problem, rows))], f64::INFINITY)
+        let offer = Offer::new(Candidate::priced(Method::Trades, distance::cost(problem, rows)), ());
+        Ok(self.planner.chooser.lineup(&task, vec![offer], f64::INFINITY)?.favourite())
     }
 
     /// The same, for an element whose rows are not known yet.
     pub(super) fn plan_distances(&self, problem: &Problem) -> Result<Candidate> {
         self.distance_method(problem, self.rows_near(problem, f64::from(u32::MAX))?)
+    }
+}
+
+/// The costs of residues, where they apply, and of a sweep.
+pub(super) fn table_costs(elements: &Elements, invariant: Invariant) -> (Option<Cost>, Cost) {
+    let (generators, last) = (elements.top.generators(), elements.top.element());
+    let eventual = |longest| Eventual::cost(generators, &elements.first, longest);
+    let (eventual, mut sweep) = match invariant {
+        Invariant::MinLength => (eventual(false), Sweep::<Ends>::cost(generators, last)),
+        Invariant::MaxLength | Invariant::MaxDenumerant => (eventual(true), Sweep::<Ends>::cost(generators, last)),
+        Invariant::LengthDistribution => (None, Sweep::<Distribution>::cost(generators, last)),
+        _ => (None, Sweep::<LengthSet>::cost(generators, last)),
+    };
+    if matches!(invariant, Invariant::Lengths | Invariant::LengthDistribution) {
+        // The answer itself is a list of integers.
+        sweep.bytes += elements.top.coefficient_bound().to_f64() * 48.0;
+    }
+    (eventual, sweep)
+}
+
+fn priced(method: Method, cost: Option<Cost>, evaluator: Evaluator) -> Offered<Evaluator> {
+    Ok(cost.map(|cost| Offer::new(Candidate::priced(method, cost), evaluator)))
+}
+
+/// Declares a method with the names by which it can be asked for.
+macro_rules! listed {
+    ($method:ident: $($name:ident)*) => {
+        struct $method;
+
+        impl Listed for $method {
+            fn names(&self) -> &'static [Method] {
+                &[$(Method::$name),*]
+            }
+
+            fn pricing_time(&self) -> f64 {
+                tuning::FORMULA_PRICING
+            }
+        }
+    };
+}
+
+listed!(ByResidues: Residues);
+listed!(BySweep: Sweep);
+listed!(ByFringes: Fringes);
+listed!(ByCones: Cones);
+listed!(ByLattice: Lattice);
+listed!(ByVisiting: Walk ReorderedWalk HeadsTails SortedWalk Lattice Halves);
+listed!(ByBullets: Bullets);
+
+impl LengthMethod for ByResidues {
+    fn offer(&self, elements: &Elements, invariant: Invariant, _: Rivals) -> Offered<Evaluator> {
+        priced(Method::Residues, table_costs(elements, invariant).0, Lengths::by_residues)
+    }
+}
+
+impl LengthMethod for BySweep {
+    fn offer(&self, elements: &Elements, invariant: Invariant, _: Rivals) -> Offered<Evaluator> {
+        priced(Method::Sweep, Some(table_costs(elements, invariant).1), Lengths::by_sweep)
+    }
+}
+
+impl LengthMethod for ByFringes {
+    fn offer(&self, elements: &Elements, invariant: Invariant, _: Rivals) -> Offered<Evaluator> {
+        if !matches!(invariant, Invariant::Lengths | Invariant::Delta) || elements.count == 0.0 {
+            return Ok(None);
+        }
+        let cost =
+            |each: Differences| each.cost(&elements.first, elements.top.element(), invariant == Invariant::Lengths);
+        priced(Method::Fringes, Differences::of(elements.top.generators()).map(cost), Lengths::by_fringes)
+    }
+}
+
+/// A count for each length, all with the same cones.
+impl LengthMethod for ByCones {
+    fn offer(&self, elements: &Elements, invariant: Invariant, rivals: Rivals) -> Offered<Evaluator> {
+        let (top, planner) = (&elements.top, &elements.planner);
+        if invariant != Invariant::LengthDistribution
+            || top.dimension() > MOST_CONE_DIMENSION
+            || rivals.price <= tuning::PRICING
+        {
+            return Ok(None);
+        }
+        let (shortest, longest) = top.length_range();
+        let lengths = Integer::from(&longest - &shortest).to_f64() + 1.0;
+        let middle = (shortest + longest) / 2u32;
+        // A length that is in no class of the element's would be priced as an empty polytope.
+        let least = top.generators().iter().min().cloned().unwrap_or_default();
+        let step = gcd(&top.generators().iter().map(|g| Integer::from(g - &least)).collect::<Vec<_>>()).max(1.into());
+        let element = top.element() - (top.element() - least * &middle).rem_floor(step);
+        let polytope = Polytope::of_length(&top.with_element(element.max(Integer::new())), &middle);
+        let bits = count_bits(top.generators(), top.element());
+        let price =
+            ConeTimes::MEASURED.price(&polytope, bits, rivals.price / lengths * 8.0, planner.context().silent())?;
+        let answer = Cost { time: 0.0, bytes: lengths * (96.0 + bits / 8.0) };
+        let cost = price
+            .map(|price| price.cost(lengths * elements.count, budget::KEPT_CONES.of(planner.memory())).plus(answer));
+        priced(Method::Cones, cost, Lengths::by_cones)
+    }
+}
+
+impl LengthMethod for ByLattice {
+    fn offer(&self, elements: &Elements, invariant: Invariant, rivals: Rivals) -> Offered<Evaluator> {
+        if !matches!(invariant, Invariant::MinLength | Invariant::MaxLength) || rivals.price <= tuning::PRICING {
+            return Ok(None);
+        }
+        let cost = LatticeRows::new(&RowSet::whole(&elements.top)).map(|lattice| lattice.cost(f64::MAX, 1.0));
+        let candidate = cost.map(|cost| Candidate::guessed(Method::Lattice, cost.times(elements.count), 0.0));
+        Ok(candidate.map(|candidate| Offer::new(candidate, Lengths::by_lattice as Evaluator)))
+    }
+}
+
+/// By whichever method is best at visiting the rows.
+impl LengthMethod for ByVisiting {
+    fn offer(&self, elements: &Elements, _: Invariant, rivals: Rivals) -> Offered<Evaluator> {
+        if rivals.guess <= tuning::PRICING {
+            return Ok(None);
+        }
+        let planner = elements.planner.explaining();
+        let settings = planner.applied_to(&Settings::default());
+        let set = RowSet::whole(elements.largest()?);
+        let mut each = Listing { set: &set, slice: &Slice::ALL, settings: &settings, planner: &planner }
+            .count_favourite(SliceGoal::Lengths)?;
+        each.cost.time += tuning::SEARCH_START;
+        Ok(Some(Offer::new(each.times(elements.count), Lengths::by_visiting as Evaluator)))
+    }
+}
+
+impl LengthMethod for ByBullets {
+    fn offer(&self, elements: &Elements, _: Invariant, _: Rivals) -> Offered<Evaluator> {
+        let (generators, planner) = (elements.top.generators(), &elements.planner);
+        let table = Apery::cost(generators);
+        if !table.fits(planner.memory()) {
+            return priced(Method::Bullets, Some(table), Lengths::omega);
+        }
+        if !planner.explains {
+            elements.apery.get(generators, planner.context())?;
+        }
+        let batch =
+            Bullets::cost(generators, elements.apery.frobenius(generators), (&elements.first, elements.top.element()));
+        let batches = (elements.count / OMEGA_BATCH as f64).ceil().max(1.0);
+        let values = Cost::of_time(elements.count * generators.iter().sum::<Integer>().to_f64());
+        priced(Method::Bullets, Some(batch.times(batches).plus(values)), Lengths::omega)
     }
 }

@@ -14,3 +14,4 @@ pub(crate) mod lengths;
 pub(crate) mod methods;
 pub(crate) mod survey;
 pub(crate) mod sweep;
+pub(crate) mod units;

@@ -10,7 +10,7 @@ use super::classes::r_classes;
 use super::distance::HeldSet;
 use super::elements::Elements;
 use super::invariant::{Invariant, Value};
-use super::lengths::Lengths;
+use super::lengths::{self, Lengths};
 use crate::arith::Word;
 use crate::exec::settings::Settings;
 use crate::model::{Candidate, Context, Error, Method, Problem, Result};
@@ -82,7 +82,7 @@ impl Problem {
 impl Query<'_> {
     /// As [`Problem::survey_to`], with errors that carry data.
     pub fn survey_to(&self, last: impl Into<Integer>, wanted: &[Invariant]) -> Result<Survey> {
-        let survey = self.prepare_survey(last.into(), wanted)?;
+        let survey = self.prepare_survey(last.into(), wanted, self.planner())?;
         if let Some(monitor) = self.settings.monitor.as_ref().filter(|_| survey.next < survey.last) {
             let expected = survey.plan().ok().and_then(|plan| plan.time().seconds());
             monitor.expect_range(&survey.next, &survey.last, expected.unwrap_or(0.0));
@@ -92,13 +92,13 @@ impl Query<'_> {
 
     /// What [`Self::survey_to`] would do.
     pub fn plan_survey_to(&self, last: impl Into<Integer>, wanted: &[Invariant]) -> Result<Plan> {
-        let survey = self.prepare_survey(last.into(), wanted)?;
+        let survey = self.prepare_survey(last.into(), wanted, self.planner().explaining())?;
         survey.refusal.clone().map_or_else(|| survey.plan(), Err)
     }
 
-    fn prepare_survey(&self, last: Integer, wanted: &[Invariant]) -> Result<Survey> {
+    fn prepare_survey(&self, last: Integer, wanted: &[Invariant], planner: Planner) -> Result<Survey> {
         self.check_whole("invariants are", false)?;
-        let (planner, settings) = (self.planner(), self.settings.by_formula());
+        let settings = self.settings.by_formula();
         let elements = Elements::new(self.problem, &last, planner.clone())?;
         let mut refusal = None;
         if wanted.iter().any(|invariant| invariant.needs_set()) {
@@ -110,7 +110,7 @@ impl Query<'_> {
             next: self.problem.element().clone(),
             counts: counted
                 .then(|| Counts::new(&RowSet::whole(self.problem), last.clone(), planner.by_formula(), &settings)),
-            lengths: Lengths::new(&elements, wanted, &self.settings)?,
+            lengths: plan_lengths(&elements, wanted, &self.settings)?,
             last,
             wanted: wanted.to_vec(),
             settings,
@@ -121,6 +121,17 @@ impl Query<'_> {
     }
 }
 
+fn plan_lengths(elements: &Elements, wanted: &[Invariant], settings: &Settings) -> Result<Lengths> {
+    let lineups = lengths::parts(wanted).map(|part| Ok((part, elements.length_lineup(part)?)));
+    Ok(Lengths::new(elements, lineups.collect::<Result<_>>()?, settings, distribution))
+}
+
+fn distribution(problem: &Problem, settings: &Settings) -> Result<Value> {
+    let elements = Elements::new(problem, problem.element(), Planner::new(settings).aside())?;
+    let key = Invariant::LengthDistribution;
+    plan_lengths(&elements, &[key], settings)?.value(key, elements.top.element())
+}
+
 impl Survey {
     /// The error that it will end with, where an element before the last is known to be too large.
     /// The elements before that one still come.
@@ -129,11 +140,11 @@ impl Survey {
     }
 
     fn plan(&self) -> Result<Plan> {
-        let (elements, planner) = (&self.elements, &self.elements.planner);
+        let elements = &self.elements;
         let mut steps = Vec::from_iter(self.counts.as_ref().map(Counts::step).transpose()?);
         // Invariants that have the same method at the same cost share one run of it.
         let mut paid = Vec::new();
-        for (invariant, chosen) in &self.lengths.methods {
+        for (invariant, chosen) in &self.lengths.favourites {
             let run = (
                 chosen.method,
                 chosen.cost.time,
@@ -141,12 +152,12 @@ impl Survey {
             );
             let cost = chosen.cost.times(if paid.contains(&run) { 0.0 } else { 1.0 });
             paid.push(run);
-            steps.push(planner.step(invariant.name(), &Candidate { cost, ..*chosen }, chosen.method.is_search()));
+            steps.push(Step::new(invariant.name(), Candidate { cost, ..*chosen }));
         }
         for invariant in &self.wanted {
             let (chosen, runs) = match invariant {
                 Invariant::RClasses => {
-                    (Candidate::new(Method::Membership, classes::cost(&elements.top)), elements.count)
+                    (Candidate::priced(Method::Membership, classes::cost(&elements.top)), elements.count)
                 }
                 // The sets of a range that starts at 0 have a d-th of the largest one's rows, on average.
                 _ if invariant.needs_set() => {
@@ -155,14 +166,17 @@ impl Survey {
                 _ => continue,
             };
             let time = Estimate::AtLeast(chosen.cost.time * runs.max(1.0) / 1e9);
-            steps.push(Step { time, ..planner.step(invariant.name(), &chosen, false) });
+            steps.push(Step { time, ..Step::new(invariant.name(), chosen) });
         }
         Ok(Plan { steps })
     }
 
     /// The wanted invariants that need the set in memory.
     fn degrees<T: Word>(&self, problem: &Problem, rows: &Integer) -> Result<BTreeMap<Invariant, Integer>> {
-        let context = self.elements.planner.start(&self.elements.distance_method(problem, rows.to_f64())?)?;
+        let planner = &self.elements.planner;
+        planner.start(&self.elements.distance_method(problem, rows.to_f64())?)?;
+        planner.credit(Method::Trades);
+        let context = planner.context();
         let (set, mut degrees) =
             (HeldSet::<T>::collect(problem, rows.to_usize_wrapping(), &self.settings)?, BTreeMap::new());
         let monotone = self.wanted.contains(&Invariant::MonotoneCatenary);
@@ -202,7 +216,8 @@ impl Survey {
             _ if !possible => Ok(Value::Undefined),
             _ if invariant.needs_set() => Ok(degrees.get(&invariant).cloned().map_or(Value::Undefined, Value::Number)),
             Invariant::RClasses => {
-                planner.start(&Candidate::new(Method::Membership, classes::cost(&problem)))?;
+                planner.start(&Candidate::priced(Method::Membership, classes::cost(&problem)))?;
+                planner.credit(Method::Membership);
                 Ok(r_classes(&problem, planner)?.map_or(Value::Undefined, |classes| Value::Number(classes.into())))
             }
             _ => self.lengths.value(invariant, problem.element()),

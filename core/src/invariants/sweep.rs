@@ -8,9 +8,10 @@
 
 use rug::Integer;
 
+use super::units;
 use crate::arith::{Arithmetic, SmallOrBig};
 use crate::count::size::count_bits;
-use crate::model::{Context, Cost, Result, tuning};
+use crate::model::{Context, Cost, Result};
 
 /// What is kept of the lengths of a set of factorizations. The default stands for the empty set.
 pub(super) trait Summary: Clone + Default {
@@ -59,7 +60,7 @@ impl Summary for Ends {
     }
 
     fn cost(_: f64, _: f64) -> Cost {
-        Cost { time: tuning::SWEEP_ENDS, bytes: size_of::<Self>() as f64 }
+        Cost { time: units::SWEEP_ENDS, bytes: size_of::<Self>() as f64 }
     }
 }
 
@@ -103,7 +104,7 @@ impl Summary for LengthSet {
     }
 
     fn cost(longest: f64, _: f64) -> Cost {
-        Cost { time: tuning::SWEEP_SET.0 + longest * tuning::SWEEP_SET.1, bytes: 56.0 + longest / 4.0 }
+        Cost { time: units::SWEEP_SET.0 + longest * units::SWEEP_SET.1, bytes: 56.0 + longest / 4.0 }
     }
 }
 
@@ -129,7 +130,7 @@ impl Summary for Distribution {
     }
 
     fn cost(longest: f64, count_bits: f64) -> Cost {
-        let (start, in_words, in_big) = tuning::SWEEP_DISTRIBUTION;
+        let (start, in_words, in_big) = units::SWEEP_DISTRIBUTION;
         let (time, heap) = if count_bits > 64.0 { (in_big, 32.0 + count_bits / 8.0) } else { (in_words, 0.0) };
         Cost { time: start + longest * time, bytes: 40.0 + (longest + 1.0) * (size_of::<SmallOrBig>() as f64 + heap) }
     }

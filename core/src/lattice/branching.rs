@@ -92,7 +92,7 @@ impl Branching<'_> {
                 let both = empty.insert([tableau.clone(), tableau]);
                 both.iter_mut()
                     .zip(DIRECTIONS)
-                    .try_for_each(|(tableau, direction)| tableau.aim(objective, direction, context))?;
+                    .try_for_each(|(tableau, direction)| tableau.make_dual_feasible(objective, direction, context))?;
                 both
             }
         };

@@ -1,110 +1,21 @@
-//! Counting the integer points of a polytope by cones: the price, the threads, and the cones that are kept.
+//! Counting the integer points of a polytope by cones: the threads, and the cones that are kept.
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, OnceLock};
 
 use rug::Integer;
 
+use super::cone_price::{ConeTimes, draws, most_vertices};
 use super::cones::{Branch, Cone, Decomposition, likely_leaves};
 use super::polytope::{FullPolytope, Polytope};
 use super::reduction::WordReducer;
-use super::todd::{ConeBounds, Field, Polynomials, scrambled};
+use super::todd::{ConeBounds, Field, Polynomials};
 use super::vertices::Vertex;
 use crate::arith::{Modulus, PRIME_BITS, Remainders};
-use crate::model::{Context, Cost, Error, Result, for_each_task, lock, tuning};
+use crate::model::{Context, Error, Result, for_each_task, lock};
 
-/// What counting a polytope takes.
-#[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct ConePrice {
-    /// The nanoseconds of a count from nothing, and of one whose cones are kept.
-    pub(crate) first: f64,
-    pub(crate) again: f64,
-    /// The bytes of the cones, if they are kept.
-    pub(crate) kept: f64,
-}
-
-impl ConePrice {
-    /// Of `counts` counts with the same inequalities, if cones may be kept in `memory`.
-    pub(crate) fn cost(self, counts: f64, memory: usize) -> Cost {
-        let keeps = counts > 1.0 && self.kept <= memory as f64;
-        let time = self.first + (counts - 1.0).max(0.0) * if keeps { self.again } else { self.first };
-        Cost { time, bytes: if keeps { self.kept } else { 0.0 } }
-    }
-}
-
-/// Numbers from 0 to 1 that are the same in every run.
-fn draws() -> impl FnMut() -> f64 {
-    let mut seed = 0;
-    move || {
-        seed += 1;
-        scrambled(seed) as f64 / u64::MAX as f64
-    }
-}
-
-fn primes_for(bits: f64) -> f64 {
-    ((bits + 1.0) / f64::from(PRIME_BITS)).ceil()
-}
-
-fn price(size: usize, (leaves, big): (f64, f64), bits: f64) -> ConePrice {
-    let (k, primes) = (size as f64, primes_for(bits));
-    let (split, leaf, value) = tuning::CONE;
-    let again = leaves * k * value * (primes + 1.0) + primes * primes * 10.0;
-    let first = again + leaves * k * (k * split + primes * leaf) + big * k.powi(3) * tuning::BIG_SPLIT;
-    ConePrice { first, again, kept: leaves * (80.0 + primes * 8.0 * Polynomials::width(size) as f64) }
-}
-
-/// The nanoseconds of finding one vertex.
-fn vertex_time(polytope: &FullPolytope) -> f64 {
-    ((polytope.inequalities.len() + 2 * polytope.dimension) * (polytope.dimension + 1)) as f64 * tuning::TABLEAU_ENTRY
-}
-
-/// The most vertices that may be held.
-fn most_vertices(polytope: &FullPolytope) -> usize {
-    tuning::VERTEX_ENTRIES / (polytope.dimension.pow(2) + polytope.inequalities.len() + 1)
-}
-
-/// The price of a count of at most `bits` bits, found in a small part of the time that it takes.
-/// `None` if cones do not apply, or if even their vertices take longer than `patience`.
-pub(crate) fn price_cones(
-    polytope: &Polytope,
-    bits: f64,
-    patience: f64,
-    context: Context,
-) -> Result<Option<ConePrice>> {
-    if polytope.dimension() > tuning::MOST_CONE_DIMENSION || patience <= 0.0 {
-        return Ok(None);
-    }
-    let Some(full) = polytope.full(&[]) else {
-        return Ok(Some(ConePrice { first: tuning::FORMULA_START, again: tuning::FORMULA_START, kept: 0.0 }));
-    };
-    let most = most_vertices(&full).min((patience / 8.0 / vertex_time(&full)) as usize);
-    let Some(vertices) = full.vertices(most, context)?.filter(|_| full.dimension <= tuning::MOST_CONE_DIMENSION) else {
-        return Ok(None);
-    };
-    let (mut random, mut totals) = (draws(), (0.0, 0.0));
-    let probes = tuning::CONE_PROBES.min(4 * vertices.len());
-    for probe in 0..probes {
-        let cone = Cone::of(&vertices[probe * vertices.len() / probes]);
-        let (likely, k) = (likely_leaves(full.dimension, cone.bits()), full.dimension as f64);
-        // Where following paths would take a noticeable part of the time at stake, the cones are taken to be typical.
-        let split =
-            k.powi(3) * if cone.bits() > 56.0 { tuning::BIG_SPLIT * cone.bits() / 64.0 } else { 2.0 * tuning::CONE.0 };
-        let is_slow =
-            probes as f64 * split * likely.max(2.0).log(k.max(2.0)) > (patience / 8.0).min(tuning::PROGRESS_RANKING);
-        let (leaves, big) = if is_slow {
-            (likely, likely / likely_leaves(full.dimension, 56.0) * f64::from(u8::from(cone.bits() > 56.0)))
-        } else {
-            cone.probe(full.dimension, &mut random, context)?
-        };
-        let share = vertices.len() as f64 / probes as f64;
-        totals = (totals.0 + leaves * share, totals.1 + big * share);
-    }
-    let (price, fixed) = (
-        price(full.dimension, totals, bits),
-        2.0 * tuning::FORMULA_START + (vertices.len() + 2) as f64 * (vertex_time(&full) + primes_for(bits) * 500.0),
-    );
-    Ok(Some(ConePrice { first: price.first + fixed, again: price.again + fixed, ..price }))
-}
+/// The leaves that a thread takes at a time, whose polynomials stay in its caches.
+const TASK_LEAVES: f64 = 4000.0;
 
 /// A vertex's decomposition, with its polynomials for each prime.
 struct KeptCone {
@@ -188,8 +99,9 @@ impl ConeCounter {
         let leaves = (0..4)
             .map(|_| Ok(Cone::of(vertex).probe(full.dimension, &mut random, context)?.0 / 4.0))
             .sum::<Result<f64>>()?;
-        let bytes = price(full.dimension, (leaves, 0.0), primes as f64 * f64::from(PRIME_BITS - 1)).kept
-            + 64.0 * (key.len() + 8) as f64;
+        let bytes =
+            ConeTimes::MEASURED.of_leaves(full.dimension, leaves, 0.0, primes as f64 * f64::from(PRIME_BITS - 1)).kept
+                + 64.0 * (key.len() + 8) as f64;
         Ok((bytes <= *free).then(|| {
             *free -= bytes;
             Arc::clone(kept.entry(key).or_default())
@@ -230,7 +142,9 @@ impl ConeCounter {
         let (mut tasks, mut time) = (Vec::new(), 0.0);
         for vertex in vertices {
             let (task, slot) = (task(vertex), self.slot(full, vertex, fields.len(), context)?);
-            let priced = |leaves| price(size, (leaves, 0.0), fields.len() as f64 * f64::from(PRIME_BITS - 1));
+            let priced = |leaves| {
+                ConeTimes::MEASURED.of_leaves(size, leaves, 0.0, fields.len() as f64 * f64::from(PRIME_BITS - 1))
+            };
             time += match slot.as_ref().and_then(|slot| slot.get()) {
                 Some(kept) => priced(kept.decomposition.leaves.len() as f64).again,
                 None => priced(likely_leaves(size, task.cone.1.bits())).first,
@@ -254,7 +168,7 @@ impl ConeCounter {
                     lock(&kept.polynomials).entry(field.modulus.prime).or_insert_with(|| make(field)).clone()
                 });
             }
-            if likely_leaves(size, task.cone.1.bits()) <= tuning::TASK_LEAVES {
+            if likely_leaves(size, task.cone.1.bits()) <= TASK_LEAVES {
                 task.path.complete(task.cone.clone(), context)?;
                 return add(&task, &task.path, &|field| Polynomials::new(task.vertex, &task.path, field).map(Arc::new));
             }
@@ -275,6 +189,7 @@ impl ConeCounter {
 mod tests {
     use super::*;
     use crate::count::series;
+    use crate::lattice::todd::scrambled;
     use crate::model::Problem;
 
     /// With primes so small, many divide an index or make a slope 0.
@@ -292,7 +207,7 @@ mod tests {
             let generators = [generators, vec![37.into()]].concat();
             let n = Integer::from(scrambled(seed + 999) % 50_000);
             let polytope = Polytope::whole(&Problem::new(n.clone(), generators.clone()).unwrap());
-            let expected = series::window(&generators, &n, 1, Context::NONE).unwrap().get(0);
+            let expected = series::stretch(&generators, &n, 1, Context::NONE).unwrap().get(0);
             for memory in [0, 1 << 20] {
                 let counter = ConeCounter::with_primes(memory, small);
                 assert_eq!(counter.count(&polytope, 64.0, Context::NONE).unwrap(), expected, "{n} {generators:?}");

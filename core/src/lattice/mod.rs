@@ -1,6 +1,7 @@
 //! Integer points in polytopes: finding, listing and counting them, in exact arithmetic.
 
 pub(crate) mod branching;
+pub(crate) mod cone_price;
 pub(crate) mod cones;
 pub(crate) mod counter;
 pub(crate) mod kernel;

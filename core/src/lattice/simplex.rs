@@ -89,7 +89,7 @@ impl Tableau {
 
     /// Moves to a corner from which `objective` falls along every edge, or for `Less` rises. That does not depend on
     /// the constants or the parameters.
-    pub(crate) fn aim(&mut self, objective: usize, direction: Ordering, context: Context) -> Result<()> {
+    pub(crate) fn make_dual_feasible(&mut self, objective: usize, direction: Ordering, context: Context) -> Result<()> {
         loop {
             context.check()?;
             let improving = (0..self.tight.len()).filter(|&column| self.rows[objective][column].cmp0() == direction);
@@ -99,7 +99,7 @@ impl Tableau {
         }
     }
 
-    /// After [`Self::aim`], the greatest or least integer that `objective` reaches, by the dual simplex method.
+    /// After [`Self::make_dual_feasible`], the greatest or least integer that `objective` reaches, by the dual simplex method.
     /// `None` if the polytope is empty for these parameters. It is quick when they are near the last.
     pub(crate) fn optimum(
         &mut self,
@@ -117,13 +117,13 @@ impl Tableau {
             };
             let Some(broken) = self.loose().find(is_broken) else { break };
             let ratio = |column: usize| (&self.rows[objective][column], &self.rows[broken][column]);
-            let mending =
+            let entering =
                 (0..self.tight.len()).filter(|&column| self.rows[broken][column] > 0).min_by(|&one, &other| {
                     let order = compare_ratios(ratio(one), ratio(other));
                     if direction.is_gt() { order.reverse() } else { order }
                         .then(self.tight[one].cmp(&self.tight[other]))
                 });
-            let Some(column) = mending else { return Ok(None) };
+            let Some(column) = entering else { return Ok(None) };
             self.pivot(broken, column);
         }
         self.value(objective, parameters, &mut value);
@@ -137,7 +137,7 @@ impl Tableau {
         direction: Ordering,
         context: Context,
     ) -> Result<Option<Integer>> {
-        self.aim(objective, direction, context)?;
+        self.make_dual_feasible(objective, direction, context)?;
         self.optimum(objective, direction, &[], context)
     }
 }

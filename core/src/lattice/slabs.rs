@@ -23,8 +23,8 @@ pub(crate) struct Slabs {
     /// The width of the next slab of each key.
     widths: Vec<Integer>,
     /// The points that the next slab should have, and the most that any should.
-    aim: usize,
-    most_aim: usize,
+    target: usize,
+    most_target: usize,
 }
 
 /// The keys of consecutive points.
@@ -41,17 +41,17 @@ fn after(mut prefix: Vec<Integer>) -> Option<Vec<Integer>> {
 }
 
 impl Slabs {
-    /// The first slab has `width` and should have `aim` points. None has more than `most_points`.
+    /// The first slab has `width` and should have `target` points. None has more than `most_points`.
     pub(crate) fn new(
         polytopes: Vec<Polytope>,
         keys: Vec<LinearSum>,
-        (width, aim): (Integer, usize),
+        (width, target): (Integer, usize),
         most_points: usize,
     ) -> Self {
         let mut widths = vec![Integer::from(1); keys.len()];
         widths[0] = width.max(1.into());
-        let most_aim = (most_points / OVERSHOOT).max(1);
-        Self { polytopes, keys, widths, aim: aim.clamp(1, most_aim), most_aim }
+        let most_target = (most_points / OVERSHOOT).max(1);
+        Self { polytopes, keys, widths, target: target.clamp(1, most_target), most_target }
     }
 
     /// The parts of the polytopes where the first keys are `fixed` and the next is at most `top`, with its range in each.
@@ -93,7 +93,7 @@ impl Slabs {
                     let Some(slab) = slab.full(&self.keys).filter(|_| is_whole) else { continue };
                     let mut keep = |point: &[Integer]| {
                         points.push(point.to_vec());
-                        if points.len() > OVERSHOOT * self.aim {
+                        if points.len() > OVERSHOOT * self.target {
                             ControlFlow::Break(())
                         } else {
                             ControlFlow::Continue(())
@@ -112,8 +112,8 @@ impl Slabs {
                 }
                 let highest = points.iter().map(|point| &point[level]).max().unwrap_or(most);
                 self.widths[level] = (Integer::from(most - &bottom) / 4u32).min((most - highest).into()) + 1u32;
-                // Giving up a slab costs as much as its points, so the search for the right width aims lower.
-                self.aim = (self.aim / 2).max(self.aim.min(16));
+                // Giving up a slab costs as much as its points, so the search for the right width takes fewer.
+                self.target = (self.target / 2).max(self.target.min(16));
             }
             fixed.push(most.clone());
         }
@@ -123,12 +123,12 @@ impl Slabs {
         let width = &mut self.widths[level];
         match points {
             0 => *width *= 4u32,
-            _ if points <= self.aim / 4 => *width *= 2u32,
-            _ if points <= self.aim => *width += Integer::from(&*width / 4u32) + 1u32,
+            _ if points <= self.target / 4 => *width *= 2u32,
+            _ if points <= self.target => *width += Integer::from(&*width / 4u32) + 1u32,
             _ => {}
         }
-        if points > self.aim / 4 {
-            self.aim = (2 * self.aim).min(self.most_aim);
+        if points > self.target / 4 {
+            self.target = (2 * self.target).min(self.most_target);
         }
     }
 }

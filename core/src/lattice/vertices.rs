@@ -39,8 +39,8 @@ impl Tableau {
             context.check()?;
             let is_broken = |&row: &usize| self.loosened(row).find(|part| *part != 0).is_some_and(|part| part < 0);
             let Some(broken) = self.loose().find(is_broken) else { return Ok(true) };
-            let mending = (0..self.tight.len()).filter(|&column| self.rows[broken][column] > 0);
-            let Some(column) = mending.min_by_key(|&column| self.tight[column]) else { return Ok(false) };
+            let entering = (0..self.tight.len()).filter(|&column| self.rows[broken][column] > 0);
+            let Some(column) = entering.min_by_key(|&column| self.tight[column]) else { return Ok(false) };
             self.pivot(broken, column);
         }
     }

@@ -1,7 +1,11 @@
 //! Stopping a job from outside.
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicU8, Ordering};
+use std::sync::{Arc, Condvar, Mutex, PoisonError};
+
+const RUNNING: u8 = 0;
+const PAUSED: u8 = 1;
+const CANCELLED: u8 = 2;
 
 /// A token that stops every job whose [`Settings`](crate::Settings) hold it or a clone of it.
 /// Such a job ends within about 0.2 s, with [`Error::Cancelled`](crate::Error::Cancelled).
@@ -16,16 +20,74 @@ use std::sync::atomic::{AtomicBool, Ordering};
 /// # Ok::<(), Error>(())
 /// ```
 #[derive(Debug, Clone, Default)]
-pub struct Cancel(Arc<AtomicBool>);
+pub struct Cancel(Arc<Token>);
+
+#[derive(Debug, Default)]
+struct Token {
+    state: AtomicU8,
+    /// That of the whole job, if this one is for a part of it.
+    parent: Option<Cancel>,
+    /// The nanoseconds into a race before which its method wants no turn. The lock also guards changes of the state.
+    not_before: Mutex<f64>,
+    changed: Condvar,
+}
 
 impl Cancel {
     /// Stops the jobs, and any that start later.
     pub fn cancel(&self) {
-        self.0.store(true, Ordering::Relaxed);
+        self.set(CANCELLED);
     }
 
     /// Whether [`Self::cancel`] was called.
+    #[inline]
     pub fn is_cancelled(&self) -> bool {
-        self.0.load(Ordering::Relaxed)
+        match self.0.state.load(Ordering::Relaxed) {
+            RUNNING => self.0.parent.as_ref().is_some_and(Self::is_cancelled),
+            PAUSED => self.wait(),
+            _ => true,
+        }
+    }
+
+    /// A token for a part of the job. It stops with this one, and can also be stopped or paused by itself.
+    pub(crate) fn child(&self) -> Self {
+        Self(Arc::new(Token { parent: Some(self.clone()), ..Token::default() }))
+    }
+
+    /// Holds each thread at its next look at the token, until it is resumed or cancelled.
+    pub(crate) fn pause(&self) {
+        self.set(PAUSED);
+    }
+
+    pub(crate) fn resume(&self) {
+        self.set(RUNNING);
+    }
+
+    pub(crate) fn is_paused(&self) -> bool {
+        self.0.state.load(Ordering::Relaxed) == PAUSED
+    }
+
+    /// For a method in a race that has learnt how long it takes. It gives up its turns until the race is that old.
+    pub(crate) fn defer(&self, time: f64) {
+        *self.0.not_before.lock().unwrap_or_else(PoisonError::into_inner) = time;
+        self.pause();
+    }
+
+    pub(crate) fn not_before(&self) -> f64 {
+        *self.0.not_before.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn set(&self, state: u8) {
+        let _guard = self.0.not_before.lock();
+        if self.0.state.load(Ordering::Relaxed) != CANCELLED {
+            self.0.state.store(state, Ordering::Relaxed);
+            self.0.changed.notify_all();
+        }
+    }
+
+    #[cold]
+    fn wait(&self) -> bool {
+        let guard = self.0.not_before.lock().unwrap_or_else(PoisonError::into_inner);
+        drop(self.0.changed.wait_while(guard, |_| self.is_paused()));
+        self.0.state.load(Ordering::Relaxed) == CANCELLED
     }
 }

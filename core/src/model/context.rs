@@ -7,6 +7,11 @@ use super::error::{Error, Result};
 use super::threads::thread_count;
 use super::{memory, tuning};
 
+/// Cells that a pass over a table handles between two looks at the token: a few milliseconds.
+pub(crate) const CELLS_BETWEEN_CHECKS: usize = 1 << 20;
+/// Steps of a walk between two looks at the token: a fraction of a millisecond in machine words.
+pub(crate) const STEPS_BETWEEN_CHECKS: u64 = 1 << 14;
+
 /// How much of a computation is done, from 0 to 1. One thread sets it while another reads it.
 #[derive(Debug, Default)]
 pub(crate) struct ShareDone(AtomicU64);
@@ -46,7 +51,7 @@ impl<'a> Context<'a> {
 
     /// The threads for work that takes one of them `time` nanoseconds.
     pub(crate) fn threads_for(&self, time: f64) -> usize {
-        if time < tuning::WORTH_PLANNING { 1 } else { thread_count(self.threads) }
+        if time < tuning::PRICING { 1 } else { thread_count(self.threads) }
     }
 
     /// Fails if the job was cancelled. Every long loop calls this every few milliseconds.
@@ -91,7 +96,7 @@ impl<'a> Context<'a> {
         memory::reserve(table, len)?;
         while table.len() < len {
             self.check()?;
-            table.resize(len.min(table.len() + tuning::CELLS_BETWEEN_CHECKS), value.clone());
+            table.resize(len.min(table.len() + CELLS_BETWEEN_CHECKS), value.clone());
         }
         Ok(())
     }

@@ -1,7 +1,9 @@
 //! Asking the system for memory in ways that it can refuse without ending the process.
 
 use super::error::{Error, Result};
-use super::tuning;
+
+/// Bytes that any method may use, whatever the budget: the process itself takes more.
+pub(crate) const SMALL_TABLE: usize = 1 << 20;
 
 /// Makes room for `len` items in all.
 pub(crate) fn reserve<T>(items: &mut Vec<T>, len: usize) -> Result<()> {
@@ -15,7 +17,7 @@ pub(crate) fn reserve<T>(items: &mut Vec<T>, len: usize) -> Result<()> {
 /// therefore started only after their sum has been asked for in one piece.
 pub(crate) fn can_allocate(bytes: f64) -> bool {
     let mut trial = Vec::<u8>::new();
-    let granted = bytes <= tuning::SMALL_TABLE as f64 || trial.try_reserve_exact(bytes as usize).is_ok();
+    let granted = bytes <= SMALL_TABLE as f64 || trial.try_reserve_exact(bytes as usize).is_ok();
     // An allocation that nothing uses may be optimised away, and would then always succeed.
     std::hint::black_box(&trial);
     granted

@@ -1,8 +1,6 @@
-//! The methods that the planner chooses among, and what it knows of each.
+//! The methods that the planner chooses among.
 
 use std::fmt;
-
-use super::tuning;
 
 macro_rules! methods {
     ($($variant:ident $name:literal $summary:literal,)*) => {
@@ -60,67 +58,8 @@ methods! {
     Membership "membership" "Tests of which pairs of generators occur together",
 }
 
-impl Method {
-    /// Whether it gives the listing in sorted passes, on one thread.
-    pub(crate) fn sorts(self) -> bool {
-        matches!(self, Self::SortedWalk | Self::Lattice | Self::Halves)
-    }
-
-    /// Whether it is a search, which has every thread.
-    pub(crate) fn is_search(self) -> bool {
-        matches!(self, Self::Walk | Self::ReorderedWalk | Self::HeadsTails | Self::Reference)
-    }
-}
-
 impl fmt::Display for Method {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.write_str(self.name())
     }
-}
-
-/// What a method needs: nanoseconds on one thread, and bytes.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Cost {
-    pub(crate) time: f64,
-    pub(crate) bytes: f64,
-}
-
-impl Cost {
-    /// Of a method that no amount of memory would let run.
-    pub(crate) const NEVER: Self = Self { time: f64::INFINITY, bytes: f64::INFINITY };
-
-    pub(crate) fn fits(self, memory: usize) -> bool {
-        self.bytes <= memory.max(tuning::SMALL_TABLE) as f64
-    }
-
-    /// The time, or infinity if it does not fit `memory`.
-    pub(crate) fn within(self, memory: usize) -> f64 {
-        if self.fits(memory) { self.time } else { f64::INFINITY }
-    }
-
-    /// Of so many runs, one after the other.
-    pub(crate) fn times(self, runs: f64) -> Self {
-        Self { time: self.time * runs, ..self }
-    }
-}
-
-/// A method that applies to a question, with its cost there.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Candidate {
-    pub(crate) method: Method,
-    pub(crate) cost: Cost,
-    /// The nanoseconds that it takes at least. Only this is ground for a refusal, since `cost` may be a guess.
-    pub(crate) least_time: f64,
-}
-
-impl Candidate {
-    pub(crate) fn new(method: Method, cost: Cost) -> Self {
-        Self { method, cost, least_time: cost.time }
-    }
-}
-
-/// The fastest that fits `memory`, or else the one that needs least of it. Ties go to the first.
-pub(crate) fn cheapest(candidates: impl IntoIterator<Item = Candidate>, memory: usize) -> Option<Candidate> {
-    let key = |candidate: &Candidate| (candidate.cost.within(memory), candidate.cost.bytes);
-    candidates.into_iter().reduce(|best, next| if key(&next) < key(&best) { next } else { best })
 }

@@ -1,9 +1,12 @@
 //! What every method speaks of: problems, positions, costs, errors and cancellation.
 
 pub(crate) mod block;
+pub(crate) mod budget;
 pub(crate) mod cancel;
+pub(crate) mod choice;
 pub(crate) mod context;
 pub(crate) mod error;
+pub(crate) mod index;
 pub(crate) mod integer;
 pub(crate) mod memory;
 pub(crate) mod method;
@@ -16,12 +19,14 @@ pub(crate) mod units;
 
 pub(crate) use block::{Block, LANES};
 pub(crate) use cancel::Cancel;
-pub(crate) use context::{Context, ShareDone};
+pub(crate) use choice::{Candidate, Chooser, Cost, Lineup, Listed, Offer, Rivals, Trust};
+pub(crate) use context::{CELLS_BETWEEN_CHECKS, Context, STEPS_BETWEEN_CHECKS, ShareDone};
 pub(crate) use error::{Error, Result};
-pub(crate) use memory::{can_allocate, usable_memory};
-pub(crate) use method::{Candidate, Cost, Method, cheapest};
+pub(crate) use index::Index;
+pub(crate) use memory::{SMALL_TABLE, can_allocate, usable_memory};
+pub(crate) use method::Method;
 pub(crate) use options::{Algorithm, Precision};
 pub(crate) use position::{Position, Slice, Span, listing_order};
 pub(crate) use problem::{DEFAULT_MEMORY, Problem, gcd};
-pub(crate) use threads::{for_each_task, lock, thread_count};
+pub(crate) use threads::{for_each_task, lock, on_threads, thread_count};
 pub(crate) use units::{show_bytes, show_seconds};

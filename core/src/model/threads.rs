@@ -15,6 +15,18 @@ pub(crate) fn thread_count(threads: Option<usize>) -> usize {
     threads.unwrap_or_else(|| thread::available_parallelism().map_or(1, usize::from)).max(1)
 }
 
+/// Runs `work` on this thread and on `threads - 1` others. If the system refuses some, those that started do it all.
+pub(crate) fn on_threads(threads: usize, work: impl Fn() + Sync) {
+    thread::scope(|scope| {
+        for _ in 1..threads {
+            if thread::Builder::new().spawn_scoped(scope, &work).is_err() {
+                break;
+            }
+        }
+        work();
+    });
+}
+
 /// Runs `each` on every task, the last first, and on those that it adds to the list that it is given.
 /// A thread ends when it finds no task waiting, and the first error ends all.
 pub(crate) fn for_each_task<T: Send>(
@@ -38,10 +50,6 @@ pub(crate) fn for_each_task<T: Send>(
             }
         }
     };
-    thread::scope(|scope| {
-        // If the system refuses more threads, those that started do all the work.
-        (1..threads).take_while(|_| thread::Builder::new().spawn_scoped(scope, work).is_ok()).count();
-        work();
-    });
+    on_threads(threads, work);
     shared.into_inner().unwrap_or_else(PoisonError::into_inner).map(drop)
 }

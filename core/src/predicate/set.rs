@@ -115,6 +115,11 @@ impl<'a> RowSet<'a> {
         }
     }
 
+    /// The rows that are worth unranking in one pass over the set: some megabytes of them.
+    pub(crate) fn rows_in_a_batch(&self) -> usize {
+        1 + (1 << 19) / self.problem.dimension()
+    }
+
     /// How many times longer a step of a walk takes than in machine words.
     pub(crate) fn step_weight(&self) -> u64 {
         1 + u64::from(self.problem.bits() / 256)

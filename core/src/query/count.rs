@@ -1,190 +1,125 @@
-//! One count, by whichever method is cheapest.
+//! The number of rows, and the number of each length.
 
+use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 
 use rug::Integer;
 
-use super::goal::{Batch, Goal};
-use super::plan::Step;
+use super::feed::Feed;
+use super::goal::Batch;
+use super::kinds::{Adder, CountMethod, CountQuestion, Counter, RowsQuestion, Tally};
+use super::listing::Listing;
+use super::methods::formulas::{Cones, Series};
+use super::methods::halves::Halves;
+use super::methods::lattice::Lattice;
+use super::methods::sorted_walk::SortedWalk;
+use super::methods::suffix_counts::SuffixCounts;
+use super::methods::walk::Walk;
 use super::planner::Planner;
-use super::ranking::RankingPlan;
-use super::walks::RowOrder;
-use crate::count::conditional::Conditional;
-use crate::count::formula::Formula;
-use crate::exec::job::{Job, SliceGoal};
+use super::race::race;
+use crate::exec::job::{SliceGoal, SliceResult, add_lengths};
+use crate::exec::scheduler::Width;
 use crate::exec::settings::Settings;
-use crate::model::{Candidate, Cost, Error, Method, Problem, Result, Slice, cheapest, tuning, usable_memory};
+use crate::model::{Candidate, Error, Lineup, Position, Problem, Result, Rivals, Slice, tuning, usable_memory};
 use crate::predicate::set::RowSet;
-use crate::walk::estimate::walk_nodes;
-use crate::walk::serial::Walker;
 
-/// How the rows of a slice will be counted.
-pub(crate) enum CountPlan {
-    Formula(Formula, Candidate),
-    /// By a formula for each linear case.
-    Cases(Box<Conditional>, Candidate),
-    /// By a method that sorts, and can count without the rows' order.
-    Sorted(Candidate),
-    /// As the difference of two ranks.
-    Ranks(RankingPlan),
-    /// By a search, which picks its own order. It was priced only if it had a rival.
-    Search(Option<Candidate>),
+const METHODS: &[&dyn CountMethod] = &[&Series, &Cones, &SuffixCounts, &Lattice, &Halves, &Walk, &SortedWalk];
+/// The bytes of one length in a distribution, with the copies that wait for their turn.
+const LENGTH_BYTES: usize = 400;
+
+/// Sees each batch that is counted in listing order, so that it can save the progress.
+pub(crate) type Saver<'a> = &'a mut (dyn FnMut(Batch) -> ControlFlow<()> + Send);
+
+fn add_all(tally: &mut Tally, result: &SliceResult) -> ControlFlow<()> {
+    tally.rows += result.rows;
+    add_lengths(&mut tally.lengths, &result.lengths);
+    ControlFlow::Continue(())
 }
 
-impl CountPlan {
-    fn visiting(chosen: Candidate, order: RowOrder) -> Self {
-        let is_unsaved = order == RowOrder::Any || chosen.cost.time <= tuning::UNSAVED_WALK;
-        if matches!(chosen.method, Method::Lattice | Method::Halves) && is_unsaved {
-            Self::Sorted(chosen)
-        } else {
-            Self::Search(Some(chosen))
-        }
+impl<'a> Listing<'a> {
+    fn counters(&self, goal: SliceGoal<'a>, add: Adder<'a>, is_saved: bool) -> Result<Lineup<Counter<'a>>> {
+        let planner = self.planner;
+        let rows = RowsQuestion { job: self.job(goal, f64::INFINITY), slice: self.slice };
+        let question = CountQuestion { rows, add, is_saved };
+        let offers =
+            planner.chooser.offers(METHODS, Rivals::NONE, |method, rivals| method.offer(question, planner, rivals))?;
+        // A search that was asked for, or that a condition or a shard needs, is never refused.
+        let is_search = planner.enumerates || rows.job.visits_each_row() || *self.slice != Slice::ALL;
+        planner.search_lineup("count this set", offers, if is_search { f64::INFINITY } else { tuning::TOO_LONG })
     }
 
-    /// The nanoseconds that it should take, which are infinite where they are not known.
-    pub(crate) fn time(&self) -> f64 {
-        match self {
-            Self::Formula(_, chosen)
-            | Self::Cases(_, chosen)
-            | Self::Sorted(chosen)
-            | Self::Ranks(RankingPlan { chosen, .. })
-            | Self::Search(Some(chosen)) => chosen.cost.time,
-            Self::Search(None) => f64::INFINITY,
-        }
-    }
-}
-
-impl Planner {
-    pub(crate) fn count_job<'a>(&self, set: &'a RowSet) -> Job<'a> {
-        Job { set, goal: SliceGoal::Count, algorithm: self.algorithm, rows_wanted: f64::INFINITY }
-    }
-
-    pub(crate) fn plan_count(&self, set: &RowSet, slice: &Slice, order: RowOrder) -> Result<CountPlan> {
-        if self.enumerates || !set.cases().is_exact {
-            return Ok(CountPlan::Search(None));
-        }
-        if *slice != Slice::ALL {
-            let patience = match set.predicate {
-                Some(_) => self.walk(&self.count_job(set), slice, 0.0)?.cost.time,
-                None => tuning::SLICE_RANKING,
-            };
-            let ranks = self.quick_ranking(set, 2, patience)?;
-            return Ok(ranks
-                .filter(|plan| plan.chosen.method == Method::SuffixCounts)
-                .map_or(CountPlan::Search(None), CountPlan::Ranks));
-        }
-        if set.predicate.is_some() {
-            return self.plan_filtered_count(set, order);
-        }
-        let formula = Formula::new(set.problem.generators(), set.problem.element(), self.memory);
-        let mut candidates = formula.candidates(self.forced.is_some(), self.context());
-        let rival = cheapest(candidates.iter().copied(), self.memory)
-            .map_or(f64::INFINITY, |best| best.cost.within(self.memory));
-        // Sampling a vast tree would take about as long as a quick formula does.
-        let is_vast = || {
-            let best = set.problem.descending().0;
-            walk_nodes(best.generators(), best.element()) * tuning::STEP > tuning::TOO_LONG
+    fn tally(&self, goal: SliceGoal<'a>, add: Adder<'a>, mut saver: Option<Saver>) -> Result<Tally> {
+        self.check()?;
+        let lineup = self.counters(goal, add, saver.is_some())?;
+        let mut in_order = Tally::default();
+        let mut reader = |result: &mut SliceResult, next: &Position| {
+            let flow = add(&mut in_order, result);
+            if let Some(save) = &mut saver {
+                save(Batch { rows: result.rows, skipped: 0, bytes: &[], first: None, lengths: &result.lengths, next })?;
+            }
+            flow
         };
-        if !(self.is_settled(&candidates) || (self.forced.is_none() && rival <= tuning::QUICK_COUNT && is_vast())) {
-            // A formula's cost is sure and a walk's is a guess, so a walk must look clearly better.
-            let wary = |walk: Candidate| Candidate { cost: walk.cost.times(2.0), ..walk };
-            candidates.extend(self.walks(&self.count_job(set), slice, order, rival)?.into_iter().map(wary));
+        let width = Width::of(&self.set.problem, self.settings);
+        let feed = Feed::new(&self.job(goal, f64::INFINITY), self.slice, self.settings, width, &mut reader);
+        let (tally, winner) = race(self.planner, lineup, &|| feed.delivered(), |count, planner| count(planner, &feed))?;
+        if tally.is_some() && feed.left().is_some() {
+            // The winner had no use for the feed, so whoever served that has no part in the answer.
+            self.planner.credit(winner);
+        } else {
+            feed.finish(winner);
         }
-        let chosen = self.choose("count this set", candidates, tuning::TOO_LONG)?;
-        let walks = chosen.method.is_search() || chosen.method.sorts();
-        Ok(if walks { CountPlan::visiting(chosen, order) } else { CountPlan::Formula(formula, chosen) })
+        Ok(tally.unwrap_or(in_order))
     }
 
-    /// Whether a formula of this cost ends about as soon as the walks of `set` could be priced.
-    pub(super) fn beats_pricing(&self, set: &RowSet, cost: Cost) -> bool {
-        self.forced.is_none() && cost.within(self.memory) <= set.problem.dimension() as f64 * tuning::PRICED_LEVEL
+    /// The number of rows. A search stops at `enough` of them, or when `saver` breaks.
+    pub(crate) fn count(&self, enough: u128, saver: Option<Saver>) -> Result<Integer> {
+        let add = |tally: &mut Tally, result: &SliceResult| {
+            add_all(tally, result)?;
+            if tally.rows >= enough { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        };
+        Ok(Listing { ..*self }.tally(SliceGoal::Count, &add, saver)?.rows)
     }
 
-    /// Formulas for `counts` counts of the linear cases of a job, if they can beat its walk and `patience`.
-    pub(super) fn plan_cases(&self, job: &Job, counts: f64, patience: f64) -> Result<Option<Conditional>> {
-        // Only cones take long to price, and with many generators there are none.
-        let has_rival = self.forced.is_none() && job.problem().dimension() <= tuning::MOST_CONE_DIMENSION;
-        let rival = if has_rival { patience.min(self.walk(job, &Slice::ALL, 0.0)?.cost.time) } else { patience };
-        Conditional::plan(job.set, counts, (self.memory, self.forced), rival, self.context().silent())
+    /// How many rows have each length. Fails if the lengths outgrow the memory budget.
+    pub(crate) fn lengths(&self) -> Result<BTreeMap<Integer, u128>> {
+        let most = (usable_memory(self.planner.memory()) / LENGTH_BYTES).max(1 << 16);
+        let add = |tally: &mut Tally, result: &SliceResult| {
+            add_all(tally, result)?;
+            if tally.lengths.len() > most { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        };
+        let lengths = Listing { ..*self }.tally(SliceGoal::Lengths, &add, None)?.lengths;
+        if lengths.len() <= most {
+            return Ok(lengths);
+        }
+        let (shortest, longest) = self.set.problem.length_range();
+        let needed = ((longest - shortest + 1u32) * LENGTH_BYTES).to_u64().unwrap_or(u64::MAX);
+        Err(Error::OverBudget { task: format!("hold over {most} different lengths"), needed })
     }
 
-    /// For a linear predicate. A search is never refused, since it can be sharded and saved.
-    fn plan_filtered_count(&self, set: &RowSet, order: RowOrder) -> Result<CountPlan> {
-        let job = self.count_job(set);
-        let cases = self.plan_cases(&job, 1.0, tuning::TOO_LONG)?;
-        let mut candidates = Vec::from_iter(cases.iter().map(|cases| cases.chosen));
-        if !(self.is_settled(&candidates) || candidates.iter().any(|cases| self.beats_pricing(set, cases.cost))) {
-            let rival = candidates.first().map_or(f64::INFINITY, |cases| cases.cost.within(self.memory));
-            candidates.extend(self.walks(&job, &Slice::ALL, order, rival)?);
-        }
-        if self.forced == Some(Method::HeadsTails) {
-            return Ok(CountPlan::Search(None));
-        }
-        let chosen = self.choose("count this set", candidates, f64::INFINITY)?;
-        Ok(match cases.filter(|_| !chosen.method.is_search() && !chosen.method.sorts()) {
-            Some(cases) => CountPlan::Cases(cases.into(), chosen),
-            None => CountPlan::visiting(chosen, order),
-        })
+    /// The same for the least and the greatest length alone, which always fit.
+    pub(crate) fn extreme_lengths(&self) -> Result<BTreeMap<Integer, u128>> {
+        let add = |tally: &mut Tally, result: &SliceResult| {
+            add_all(tally, result)?;
+            tally.lengths = [tally.lengths.pop_first(), tally.lengths.pop_last()].into_iter().flatten().collect();
+            ControlFlow::Continue(())
+        };
+        Ok(Listing { ..*self }.tally(SliceGoal::Lengths, &add, None)?.lengths)
     }
 
-    pub(crate) fn count_step(&self, set: &RowSet, slice: &Slice, order: RowOrder) -> Result<Step> {
-        match self.plan_count(set, slice, order)? {
-            CountPlan::Formula(_, chosen)
-            | CountPlan::Cases(_, chosen)
-            | CountPlan::Sorted(chosen)
-            | CountPlan::Ranks(RankingPlan { chosen, .. }) => Ok(self.step("count", &chosen, false)),
-            CountPlan::Search(_) => self.search_step("count", &self.count_job(set), slice, order),
-        }
+    /// The method that is expected to give a count, or with [`SliceGoal::Lengths`] the lengths.
+    pub(crate) fn count_favourite(&self, goal: SliceGoal<'a>) -> Result<Candidate> {
+        Ok(self.counters(goal, &add_all, false)?.favourite())
     }
+}
 
-    /// The rows of `slice`. If they are searched, `sink` sees each batch, and may break to end the search early.
-    pub(crate) fn count(
-        &self,
-        set: &RowSet,
-        slice: &Slice,
-        order: RowOrder,
-        settings: &Settings,
-        sink: impl FnMut(Batch) -> ControlFlow<()> + Send,
-    ) -> Result<Integer> {
-        let plan = self.plan_count(set, slice, order)?;
-        if !matches!(plan, CountPlan::Search(_)) {
-            // A formula has no width, but one that was asked for and does not fit is still reported.
-            settings.precision_for(&set.problem);
-        }
-        match plan {
-            CountPlan::Formula(formula, chosen) => formula.evaluate(chosen.method, self.start(&chosen)?),
-            CountPlan::Cases(cases, chosen) => cases.total(self.start(&chosen)?),
-            CountPlan::Sorted(chosen) => {
-                let context = self.start(&chosen)?;
-                Ok(self.source(chosen.method, set, context)?.count(slice, context)?.into())
-            }
-            CountPlan::Ranks(plan) => self.build_ranking(set, plan)?.rows_in(slice),
-            CountPlan::Search(_) => {
-                let mut search =
-                    set.problem.search().with(settings).filter(set.predicate.as_deref()).within(slice.clone());
-                search.walks_only = self.walks_only;
-                Ok(search.run_in(order, Goal::Count, sink)?.rows().into())
-            }
-        }
-    }
-
-    /// The count of `problem` on the calling thread, if it should take no more than `patience` nanoseconds.
-    pub(crate) fn quick_count(&self, problem: &Problem, patience: f64) -> Result<Option<Integer>> {
-        let (planner, set) = (self.aside(), RowSet::whole(problem));
-        match planner.plan_count(&set, &Slice::ALL, RowOrder::Any) {
-            Err(Error::Cancelled) => Err(Error::Cancelled),
-            Ok(CountPlan::Formula(formula, chosen)) if chosen.cost.time <= patience => {
-                formula.evaluate(chosen.method, planner.context()).map(Some)
-            }
-            Ok(CountPlan::Sorted(chosen)) if chosen.cost.time <= patience => Ok(Some(
-                planner.source(chosen.method, &set, planner.context())?.count(&Slice::ALL, planner.context())?.into(),
-            )),
-            Ok(plan) if plan.time() <= patience => {
-                let walker = Walker::new(&set.descending().0, usable_memory(self.memory), planner.context())?;
-                let steps = (4.0 * patience / tuning::STEP) as u64;
-                Ok(walker.count_within(&Slice::ALL, steps, planner.context())?.map(Integer::from))
-            }
-            _ => Ok(None),
-        }
+/// The count of `problem` as a side computation, if it should take no more than `patience` nanoseconds.
+pub(crate) fn quick_count(problem: &Problem, planner: &Planner, patience: f64) -> Result<Option<Integer>> {
+    let planner = planner.aside();
+    let settings = planner.applied_to(&Settings::default());
+    let listing = Listing { set: &RowSet::whole(problem), slice: &Slice::ALL, settings: &settings, planner: &planner };
+    match listing.count_favourite(SliceGoal::Count) {
+        Ok(favourite) if favourite.cost.time <= patience => listing.count(u128::MAX, None).map(Some),
+        Err(Error::Cancelled) => Err(Error::Cancelled),
+        _ => Ok(None),
     }
 }

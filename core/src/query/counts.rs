@@ -1,19 +1,23 @@
-//! Counts for a range of elements, a window of the series at a time.
+//! Counts for a range of elements, a stretch of the series at a time.
 
 use std::fmt;
-use std::ops::ControlFlow;
 
 use rug::Integer;
 
+use super::listing::Listing;
+use super::methods::formulas::Series;
 use super::plan::{Estimate, Step};
 use super::planner::Planner;
-use super::walks::RowOrder;
-use crate::count::formula::Formula;
 use crate::count::limbs::LimbSeries;
+use crate::count::plain::PlainCount;
 use crate::count::series;
+use crate::exec::job::SliceGoal;
 use crate::exec::settings::Settings;
-use crate::model::{Candidate, Cost, Error, Method, Result, Slice, gcd, tuning};
+use crate::model::{Candidate, Cost, Error, Method, Offer, Result, Slice, gcd, tuning};
 use crate::predicate::set::RowSet;
+
+/// The fewest and the most counts in a stretch, where the range has as many.
+const STRETCH: (u32, u32) = (1 << 16, 1 << 26);
 
 /// The iterator of [`Problem::counts_to`](crate::Problem::counts_to) and [`Query::counts_to`](crate::Query::counts_to).
 /// It ends after an error.
@@ -25,8 +29,8 @@ pub struct Counts {
     settings: Settings,
     divisor: Integer,
     /// Counts for multiples of the divisor, and the index of the next one.
-    window: Option<(LimbSeries, usize)>,
-    /// How many multiples are to be counted one at a time before a window is considered again.
+    stretch: Option<(LimbSeries, usize)>,
+    /// How many multiples are to be counted one at a time before a stretch is considered again.
     singles: usize,
     /// Whether its elements are what a monitor follows.
     reports: bool,
@@ -40,7 +44,7 @@ impl fmt::Debug for Counts {
 }
 
 /// Consecutive multiples of the gcd, with the gcd divided out.
-struct Window {
+struct Stretch {
     generators: Vec<Integer>,
     first: Integer,
     len: usize,
@@ -52,50 +56,65 @@ impl Counts {
     pub(crate) fn new(set: &RowSet, last: Integer, planner: Planner, settings: &Settings) -> Self {
         let (next, divisor) = (set.problem.element().clone(), gcd(set.problem.generators()));
         let (set, settings, errors) = (set.owned(), settings.clone(), std::convert::identity);
-        Self { set, next, last, planner, settings, divisor, window: None, singles: 0, reports: false, errors }
+        Self { set, next, last, planner, settings, divisor, stretch: None, singles: 0, reports: false, errors }
     }
 
-    fn plan_window(&self, from: &Integer) -> Window {
+    fn plan_stretch(&self, from: &Integer) -> Result<Stretch> {
         let (first, last) = (Integer::from(from / &self.divisor), Integer::from(&self.last / &self.divisor));
         let all = self.set.problem.generators().iter().map(|g| Integer::from(g / &self.divisor));
         let generators: Vec<Integer> = all.filter(|g| *g <= last).collect();
-        let roomy = generators.iter().sum::<Integer>().clamp(&tuning::COUNT_WINDOW.0, &tuning::COUNT_WINDOW.1);
-        let (mut len, memory) = ((last - &first + 1u32).min(roomy).to_usize_wrapping(), self.planner.memory);
+        let roomy = generators.iter().sum::<Integer>().clamp(&STRETCH.0, &STRETCH.1);
+        let (mut len, memory) = ((last - &first + 1u32).min(roomy).to_usize_wrapping(), self.planner.memory());
         while len > 1 && !series::cost(&generators, &first, len).fits(memory) {
             len /= 2;
         }
-        let by_formula = !self.planner.enumerates && self.set.predicate.is_none() && len > 1;
-        let series = (by_formula && self.planner.forced.is_none_or(|method| method == Method::Series)).then(|| {
-            let single = Formula::new(&generators, &Integer::from(&first + (len - 1)), memory)
-                .best(self.planner.context())
-                .cost
-                .within(memory);
-            let window = Candidate::new(Method::Series, series::cost(&generators, &first, len));
-            let patience = if self.planner.forced.is_some() {
-                tuning::TOO_LONG
-            } else {
-                (single * len as f64).min(tuning::TOO_LONG)
-            };
-            self.planner.choose("count this range", vec![window], patience).ok()
-        });
-        Window { generators, first, len, series: series.flatten() }
+        let series = self.series(&generators, &first, len)?;
+        Ok(Stretch { generators, first, len, series })
     }
 
-    /// The step for the whole range, from its last window or from three of its elements.
+    /// The series for `len` counts at once, if it beats counting each by itself.
+    fn series(&self, generators: &[Integer], first: &Integer, len: usize) -> Result<Option<Candidate>> {
+        let planner = &self.planner;
+        if planner.enumerates || self.set.predicate.is_some() || len < 2 {
+            return Ok(None);
+        }
+        let patience = match planner.chooser.asked_for(&Series) {
+            Some(Method::Series) => tuning::TOO_LONG,
+            Some(_) => return Ok(None),
+            None => {
+                let last = Integer::from(first + (len - 1));
+                let single = PlainCount::cheapest(generators, &last, planner.memory(), planner.context())?.candidate;
+                (single.cost.within(planner.memory()) * len as f64).min(tuning::TOO_LONG)
+            }
+        };
+        let offer = Offer::new(Candidate::priced(Method::Series, series::cost(generators, first, len)), ());
+        Ok(planner.chooser.lineup("count this range", vec![offer], patience).ok().map(|lineup| lineup.favourite()))
+    }
+
+    /// Asks `question` of one element.
+    fn ask<T>(&self, element: Integer, planner: &Planner, question: impl FnOnce(Listing) -> Result<T>) -> Result<T> {
+        let problem = self.set.problem.with_element(element);
+        let set = RowSet::new(&problem, self.set.predicate.as_deref())?;
+        question(Listing { set: &set, slice: &Slice::ALL, settings: &self.settings, planner })
+    }
+
+    /// The step for the whole range, from its last stretch or from three of its elements.
     pub(crate) fn step(&self) -> Result<Step> {
         let multiples = (Integer::from(&self.last - &self.next) / &self.divisor).to_f64().max(0.0) + 1.0;
-        let from = (&self.last - &self.divisor * Integer::from(tuning::COUNT_WINDOW.0 - 1)).max(self.next.clone());
-        let window = (from <= self.last).then(|| self.plan_window(&from));
-        if let Some(Window { series: Some(series), len, generators, .. }) = window {
+        let from = (&self.last - &self.divisor * Integer::from(STRETCH.0 - 1)).max(self.next.clone());
+        let stretch = (from <= self.last).then(|| self.plan_stretch(&from)).transpose()?;
+        if let Some(Stretch { series: Some(series), len, generators, .. }) = stretch {
             let len = generators.iter().sum::<Integer>().to_f64().max(len as f64);
             let cost = series.cost.times((multiples / len).max(1.0));
             let cost = Cost { time: cost.time + multiples * tuning::TABLE_COUNT, ..cost };
-            return Ok(self.planner.step("count", &Candidate { cost, ..series }, false));
+            return Ok(Step::new("count", Candidate { cost, ..series }));
         }
         let step_at = |halves: u32| {
             let element = Integer::from(&self.last - &self.next).max(Integer::new()) * halves / 2u32 + &self.next;
-            let problem = self.set.problem.with_element(element / &self.divisor * &self.divisor);
-            self.planner.count_step(&RowSet::new(&problem, self.set.predicate.as_deref())?, &Slice::ALL, RowOrder::Any)
+            let multiple = element / &self.divisor * &self.divisor;
+            let favourite =
+                self.ask(multiple, &self.planner.explaining(), |listing| listing.count_favourite(SliceGoal::Count));
+            favourite.map(|favourite| Step::new("count", favourite))
         };
         let steps = [step_at(0)?, step_at(1)?, step_at(2)?];
         let [first, middle, last] = steps.each_ref().map(|step| step.time.seconds().unwrap_or(0.0));
@@ -118,24 +137,24 @@ impl Counts {
         if !self.next.is_divisible(&self.divisor) {
             return Ok(Integer::new());
         }
-        self.window.take_if(|(window, next)| *next == window.len());
-        if self.window.is_none() && self.singles == 0 {
-            let Window { generators, first, len, series } = self.plan_window(&self.next);
+        self.stretch.take_if(|(stretch, next)| *next == stretch.len());
+        if self.stretch.is_none() && self.singles == 0 {
+            let Stretch { generators, first, len, series } = self.plan_stretch(&self.next)?;
             match series {
                 Some(chosen) => {
-                    self.window = Some((series::window(&generators, &first, len, self.planner.start(&chosen)?)?, 0))
+                    self.planner.start(&chosen)?;
+                    self.stretch = Some((series::stretch(&generators, &first, len, self.planner.context())?, 0));
+                    self.planner.credit(chosen.method);
                 }
                 None => self.singles = len,
             }
         }
-        if let Some((window, next)) = &mut self.window {
+        if let Some((stretch, next)) = &mut self.stretch {
             *next += 1;
-            return Ok(window.get(*next - 1));
+            return Ok(stretch.get(*next - 1));
         }
         self.singles -= 1;
-        let problem = self.set.problem.with_element(self.next.clone());
-        let set = RowSet::new(&problem, self.set.predicate.as_deref())?;
-        self.planner.count(&set, &Slice::ALL, RowOrder::Any, &self.settings, |_| ControlFlow::Continue(()))
+        self.ask(self.next.clone(), &self.planner, |listing| listing.count(u128::MAX, None))
     }
 }
 

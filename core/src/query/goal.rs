@@ -31,7 +31,7 @@ pub enum Goal {
 
 impl Goal {
     /// What workers make of their slices, the rows to drop, and the most to hand on.
-    pub(super) fn parts(self) -> (SliceGoal<'static>, u128, u128) {
+    pub(crate) fn parts(self) -> (SliceGoal<'static>, u128, u128) {
         match self {
             Self::Count => (SliceGoal::Count, 0, u128::MAX),
             Self::First => (SliceGoal::First, 0, 1),
@@ -41,7 +41,7 @@ impl Goal {
     }
 
     /// The accepted rows after which the search ends.
-    pub(super) fn rows_wanted(self) -> f64 {
+    pub(crate) fn rows_wanted(self) -> f64 {
         match self.parts() {
             (_, _, u128::MAX) => f64::INFINITY,
             (_, skip, limit) => skip as f64 + limit as f64,

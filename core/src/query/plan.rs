@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::model::{Method, show_bytes, show_seconds, tuning};
+use crate::model::{Method, SMALL_TABLE, show_bytes, show_seconds, tuning};
 
 /// A time in seconds, with how far it can be trusted.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -96,7 +96,7 @@ impl fmt::Display for Plan {
             let own = if self.steps.len() > 1 { format!(", {time}") } else { String::new() };
             writeln!(out, "method  {method} for {purpose}{own}. {}", method.summary())?;
         }
-        let bytes = self.steps.iter().map(|step| step.bytes).fold(tuning::SMALL_TABLE as u64, u64::max);
+        let bytes = self.steps.iter().map(|step| step.bytes).fold(SMALL_TABLE as u64, u64::max);
         write!(out, "time    {}\nmemory  about {}", self.time(), show_bytes(bytes))
     }
 }

@@ -1,69 +1,76 @@
-//! The planner: the one place where methods are compared, refused and started.
-//!
-//! Each question lists the methods that apply to it as [`Candidate`]s, each priced by its own file, and asks
-//! [`Planner::choose`]. A new method is a new candidate.
-
-use std::sync::{Arc, Mutex};
-
-use rug::Integer;
+//! The settings that bear on a choice, and what a chosen method runs with.
 
 use super::plan::{Estimate, Step};
 use crate::exec::device::DeviceTraits;
 use crate::exec::monitor::Monitor;
 use crate::exec::settings::{Backend, Settings};
 use crate::model::{
-    Algorithm, Cancel, Candidate, Context, Error, Method, Precision, Problem, Result, can_allocate, thread_count,
-    tuning,
+    Algorithm, Cancel, Candidate, Chooser, Context, Lineup, Method, Offer, Precision, Result, thread_count, tuning,
 };
-use crate::walk::sample::Work;
 
-/// The settings that bear on a choice. It holds no closure, so whatever keeps one can cross threads and unwinds.
+/// It holds no closure, so whatever keeps one can cross threads and unwinds.
 #[derive(Debug, Clone)]
 pub(crate) struct Planner {
-    pub(crate) memory: usize,
-    pub(crate) forced: Option<Method>,
+    pub(crate) chooser: Chooser,
     pub(crate) algorithm: Algorithm,
     /// Whether rows must be visited, because a way of visiting them was asked for.
     pub(crate) enumerates: bool,
     /// Whether even a method that visits each row is ruled out, unless it is a walk.
     pub(crate) walks_only: bool,
+    /// Whether the times are for a person to read, and so are worth working out in detail.
+    pub(crate) explains: bool,
     pub(crate) on_devices: bool,
     /// The first device that was asked for, if no threads work beside it.
     pub(crate) sole_device: Option<DeviceTraits>,
     /// Whether integers of over 64 bits were asked for.
     pub(crate) always_wide: bool,
     pub(crate) monitor: Option<Monitor>,
+    is_in_a_race: bool,
     threads: Option<usize>,
     cancel: Cancel,
-    /// The last whole problem whose walk was sampled with reachability tables, which take a while to build.
-    pub(super) sampled: Arc<Mutex<Option<(Problem, Work)>>>,
 }
 
 impl Planner {
     pub(crate) fn new(settings: &Settings) -> Self {
         Self {
-            memory: settings.memory,
-            forced: settings.method,
+            chooser: Chooser::new(settings.memory, settings.method),
             algorithm: settings.algorithm,
             enumerates: settings.enumerates(),
             walks_only: false,
+            explains: false,
             on_devices: !settings.backend.devices().is_empty(),
-            sole_device: if let Backend::Devices(devices) = &settings.backend {
-                devices.first().map(|device| device.traits())
-            } else {
-                None
+            sole_device: match &settings.backend {
+                Backend::Devices(devices) => devices.first().map(|device| device.traits()),
+                _ => None,
             },
             always_wide: matches!(settings.precision, Precision::Bits128 | Precision::Big),
             monitor: settings.monitor.clone(),
+            is_in_a_race: false,
             threads: settings.threads,
             cancel: settings.cancel.clone(),
-            sampled: Arc::default(),
         }
+    }
+
+    pub(crate) fn memory(&self) -> usize {
+        self.chooser.memory
+    }
+
+    /// The offers to run for a search. Only a walk has kernels, so where devices were asked for, another method
+    /// overrules that wish only to avoid a long job.
+    pub(super) fn search_lineup<R>(&self, task: &str, mut offers: Vec<Offer<R>>, patience: f64) -> Result<Lineup<R>> {
+        let suits_devices = |Offer { candidate, .. }: &Offer<R>| {
+            matches!(candidate.method, Method::Walk | Method::ReorderedWalk | Method::HeadsTails)
+                && candidate.cost.time < tuning::LONG
+        };
+        if self.on_devices && offers.iter().any(suits_devices) {
+            offers.retain(suits_devices);
+        }
+        self.chooser.lineup(task, offers, patience)
     }
 
     /// For a side computation: it is free to use any method, and nobody watches it.
     pub(crate) fn aside(&self) -> Self {
-        Self { forced: None, monitor: None, ..self.by_formula() }
+        Self { chooser: Chooser::free(self.memory()), monitor: None, is_in_a_race: false, ..self.by_formula() }
     }
 
     pub(crate) fn by_formula(&self) -> Self {
@@ -77,9 +84,44 @@ impl Planner {
         }
     }
 
-    /// For a caller that has no way to return an error.
-    pub(crate) fn uncancellable(&self) -> Self {
-        Self { cancel: Cancel::default(), ..self.clone() }
+    pub(crate) fn explaining(&self) -> Self {
+        Self { explains: true, ..self.clone() }
+    }
+
+    /// The same under another token.
+    pub(crate) fn with_token(&self, cancel: Cancel) -> Self {
+        Self { cancel, ..self.clone() }
+    }
+
+    /// For one of several `racers`. The favourite has half the memory, and is the one that a monitor follows.
+    pub(super) fn for_racer(&self, place: usize, racers: usize) -> Self {
+        let mut planner = self.with_token(self.cancel.child());
+        planner.is_in_a_race = true;
+        if place > 0 {
+            planner.chooser.memory /= 2 * (racers - 1);
+            planner.monitor = None;
+        } else if racers > 1 {
+            planner.chooser.memory /= 2;
+        }
+        planner
+    }
+
+    /// For a method that has learnt only as it runs that it takes `time`. In a race, its rivals get that long first.
+    pub(crate) fn defer(&self, time: f64) -> Result<()> {
+        if self.is_in_a_race {
+            self.cancel.defer(time);
+        }
+        self.context().check()
+    }
+
+    /// `settings` with this planner's token, memory and threads, and with no monitor.
+    pub(crate) fn applied_to(&self, settings: &Settings) -> Settings {
+        let (cancel, memory, threads) = (self.cancel.clone(), self.memory(), self.threads);
+        Settings { cancel, memory, threads, monitor: None, ..settings.clone() }
+    }
+
+    pub(crate) fn token(&self) -> &Cancel {
+        &self.cancel
     }
 
     pub(crate) fn threads(&self) -> usize {
@@ -90,63 +132,27 @@ impl Planner {
         Context::new(&self.cancel, self.monitor.as_ref().map(Monitor::share_done)).with_threads(self.threads)
     }
 
-    /// Whether a method that takes a while to price need not be, because one of `known` is quick or is forced.
-    pub(crate) fn is_settled(&self, known: &[Candidate]) -> bool {
-        known.iter().any(|candidate| match self.forced {
-            Some(method) => candidate.method == method,
-            None => candidate.cost.within(self.memory) <= tuning::WORTH_PLANNING,
-        })
-    }
-
-    /// The forced method if it applies, and otherwise the fastest that fits the memory.
-    /// It refuses a `task` that surely takes more than `patience` nanoseconds, and says what memory would help.
-    pub(crate) fn choose(&self, task: &str, mut candidates: Vec<Candidate>, patience: f64) -> Result<Candidate> {
-        // Pricing that was cancelled leaves candidates out, which must not pass for a refusal.
-        self.context().check()?;
-        let is_forced = |candidate: &Candidate| Some(candidate.method) == self.forced;
-        if candidates.iter().any(is_forced) {
-            candidates.retain(is_forced);
-        }
-        candidates.sort_by(|one, other| one.cost.time.total_cmp(&other.cost.time));
-        let timely = || {
-            candidates.iter().filter(|candidate| candidate.least_time <= patience && candidate.cost.bytes.is_finite())
-        };
-        let mut fitting = timely().filter(|candidate| candidate.cost.fits(self.memory));
-        if let Some(chosen) = fitting.clone().find(|candidate| can_allocate(candidate.cost.bytes)) {
-            return Ok(*chosen);
-        }
-        if let Some(refused) = fitting.next() {
-            return Err(Error::OutOfMemory { bytes: refused.cost.bytes as u64 });
-        }
-        let task = task.to_owned();
-        Err(match timely().map(|candidate| candidate.cost.bytes).reduce(f64::min) {
-            Some(bytes) => Error::OverBudget { task, needed: bytes.ceil() as u64 },
-            None => {
-                let time = candidates.first().map_or(f64::MAX, |candidate| candidate.cost.time.min(f64::MAX));
-                Error::TooLong { task, seconds: Integer::from_f64(time / 1e9).unwrap_or_default() }
-            }
-        })
-    }
-
-    /// Tells the monitor that `chosen` starts, and gives what it runs with.
-    pub(crate) fn start(&self, chosen: &Candidate) -> Result<Context<'_>> {
+    /// Tells the monitor how long the work that starts now should take.
+    pub(crate) fn start(&self, chosen: &Candidate) -> Result<()> {
         self.context().check()?;
         if let Some(monitor) = &self.monitor {
-            monitor.credit(chosen.method);
             monitor.begin(Some(chosen.cost.time / 1e9), None);
         }
-        Ok(self.context())
+        Ok(())
     }
 
-    /// A chosen method as a person is told of it. `parallel` says whether it uses every thread.
-    pub(crate) fn step(&self, purpose: &'static str, chosen: &Candidate, parallel: bool) -> Step {
-        let seconds = chosen.cost.time
-            / 1e9
-            / if parallel || matches!(chosen.method, Method::Cones | Method::ModularSeries) {
-                self.threads() as f64
-            } else {
-                1.0
-            };
-        Step { purpose, method: chosen.method, time: Estimate::About(seconds), bytes: chosen.cost.bytes as u64 }
+    /// Tells the monitor that `method` has given the answer, or a part of it.
+    pub(crate) fn credit(&self, method: Method) {
+        if let Some(monitor) = &self.monitor {
+            monitor.credit(method);
+        }
+    }
+}
+
+impl Step {
+    /// A chosen method as a person is told of it.
+    pub(crate) fn new(purpose: &'static str, chosen: Candidate) -> Self {
+        let time = Estimate::About(chosen.cost.time / 1e9);
+        Self { purpose, method: chosen.method, time, bytes: chosen.cost.bytes as u64 }
     }
 }

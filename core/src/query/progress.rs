@@ -4,13 +4,17 @@ use std::fmt;
 
 use rug::Integer;
 
+use super::kinds::RankQuestion;
 use super::planner::Planner;
 use super::ranking::Ranking;
 use crate::exec::settings::Settings;
-use crate::model::{Context, Position, Problem, Slice, tuning};
+use crate::model::{Context, Position, Problem, Slice, budget, tuning};
 use crate::predicate::set::RowSet;
 use crate::walk::reachability::TableBudget;
 use crate::walk::tree::Tree;
+
+/// The nodes kept at each level of a sample: about a millisecond a level.
+const SAMPLES: usize = 400;
 
 enum Scale {
     /// With the rows in the slice.
@@ -63,15 +67,15 @@ impl Progress {
     /// For a walk of `set` in which a row takes `row_time`. Rows measure it only if it visits every one of them.
     pub(super) fn of(set: &RowSet, slice: &Slice, row_time: f64, patience: f64) -> Self {
         let (bounds, whole) = (set.bounds(), RowSet::whole(&set.problem));
-        let planner = Planner::new(&Settings { memory: tuning::PROGRESS_MEMORY, ..Settings::default() });
+        let planner = Planner::new(&Settings { memory: budget::PROGRESS_MEMORY, ..Settings::default() });
         let exact = || {
-            let ranking = planner.build_ranking(&whole, planner.quick_ranking(&whole, 1, patience).ok()??).ok()?;
+            let ranking = RankQuestion { set: &whole, queries: 1 }.quick_answer(&planner, patience)?;
             let total = ranking.rows_in(slice).ok()?;
             Some(Scale::Exact(Box::new(ranking), total))
         };
         let sampled = || {
             let tree =
-                Tree::within(&set.problem, bounds.as_ref(), TableBudget::of(tuning::PROGRESS_MEMORY), 0, Context::NONE);
+                Tree::within(&set.problem, bounds.as_ref(), TableBudget::of(budget::PROGRESS_MEMORY), 0, Context::NONE);
             Scale::Sampled(tree.unwrap_or_else(|_| Tree::bare(&set.problem, bounds.as_ref())).map(Box::new), row_time)
         };
         let scale = (bounds.is_none() && row_time > 0.0).then(exact).flatten().unwrap_or_else(sampled);
@@ -90,7 +94,7 @@ impl Progress {
             Scale::Exact(ranking, _) => [ranking.rows_in(&slice).unwrap_or_default().to_f64().min(f64::MAX); 2],
             Scale::Sampled(None, _) => [0.0; 2],
             Scale::Sampled(Some(tree), row_time) => [1, 2].map(|seed| {
-                let work = tree.sample_work(&slice, tuning::PROGRESS_SAMPLES, seed);
+                let work = tree.sample_work(&slice, SAMPLES, seed);
                 work.nodes * tuning::STEP + work.rows * row_time
             }),
         })

@@ -4,23 +4,31 @@ use std::ops::ControlFlow;
 
 use rug::Integer;
 
+use super::count::Saver;
 use super::counts::Counts;
 use super::goal::{Batch, Goal};
+use super::kinds::{BestQuestion, Indexer, RankQuestion};
+use super::listing::Listing;
 use super::plan::{Plan, Step};
 use super::planner::Planner;
-use super::ranking::{Ranking, RankingPlan};
+use super::ranking::{self, Ranking};
 use super::rows::Rows;
 use super::sample::Sample;
-use super::search::Search;
-use super::walks::RowOrder;
+use super::shard::shard;
 use crate::encode::layout::Layout;
-use crate::exec::job::Job;
+use crate::exec::job::SliceGoal;
 use crate::exec::report::Report;
 use crate::exec::settings::Settings;
-use crate::model::{Error, Method, Problem, Result, Slice, tuning};
+use crate::model::{Error, Lineup, Problem, Result, Slice, tuning};
 use crate::predicate::condition::Predicate;
+use crate::predicate::objective::Objective;
 use crate::predicate::set::RowSet;
 use crate::predicate::window::Window;
+
+/// Up to this many skipped rows are simply dropped, which is quicker than planning a ranking.
+const FEW_SKIPPED: u128 = 1 << 12;
+/// From this many on, dropping them would take minutes.
+const MANY_SKIPPED: u128 = 1 << 36;
 
 /// The part of a listing that a job covers: the accepted rows of `slice`, less the first `skip`, and `limit` at most.
 /// A job that was interrupted goes on from the extent that it had left.
@@ -35,13 +43,13 @@ pub struct Extent {
 }
 
 impl Extent {
-    /// No walk could reach a skip or a limit past 2^128.
-    fn window(&self) -> (u128, Option<u128>) {
+    /// The skip and the limit. No walk could reach one past 2^128.
+    fn in_words(&self) -> (u128, Option<u128>) {
         (self.skip.to_u128().unwrap_or(u128::MAX), self.limit.as_ref().and_then(Integer::to_u128))
     }
 
     fn goal(&self, layout: Layout) -> Goal {
-        let (skip, limit) = self.window();
+        let (skip, limit) = self.in_words();
         Goal::List { layout, skip, limit }
     }
 
@@ -141,7 +149,8 @@ impl<'a> Query<'a> {
 
     pub(crate) fn planner(&self) -> Planner {
         let mut planner = Planner::new(&self.settings);
-        (planner.enumerates, planner.walks_only) = (planner.enumerates || self.enumerate, self.enumerate);
+        planner.enumerates |= self.enumerate;
+        planner.walks_only = self.enumerate;
         planner
     }
 
@@ -170,24 +179,19 @@ impl<'a> Query<'a> {
         }
     }
 
-    /// The ranking that finds where the skipped rows end, unless it is quicker to visit and drop them.
-    fn plan_skip(&self) -> Result<Option<RankingPlan>> {
-        let (set, planner) = (self.set()?, self.planner());
-        match self.skip.to_u128() {
-            _ if self.extent.is_some() || self.shard.is_some() => Ok(None),
-            Some(..=tuning::FEW_SKIPPED) => Ok(None),
-            // Any other way to rank a filtered set visits all of it, which dropping rows does not.
-            rows if self.predicate.is_some() => {
-                let patience =
-                    rows.map_or(tuning::TOO_LONG, |rows| (rows as f64 * tuning::STEP).clamp(1e8, tuning::TOO_LONG));
-                let plan =
-                    (!planner.enumerates).then(|| planner.quick_ranking(&set, 1, patience)).transpose()?.flatten();
-                Ok(plan.filter(|plan| plan.chosen.method == Method::SuffixCounts))
-            }
-            Some(rows @ ..tuning::MANY_SKIPPED) => {
-                planner.quick_ranking(&set, 1, (rows as f64 * tuning::STEP).max(1e9))
-            }
-            _ => planner.plan_ranking(&set, 1, tuning::TOO_LONG).map(Some),
+    /// The ways to find where the skipped rows end, unless it is quicker to visit and drop them.
+    fn skip_lineup<'s>(&self, question: RankQuestion<'s>, planner: &Planner) -> Result<Option<Lineup<Indexer<'s>>>> {
+        let rows = self.skip.to_u128().unwrap_or(u128::MAX);
+        if self.extent.is_some() || self.shard.is_some() || rows <= FEW_SKIPPED {
+            return Ok(None);
+        }
+        let dropping = (rows as f64 * tuning::STEP).clamp(tuning::MOMENT, tuning::TOO_LONG);
+        match self.predicate {
+            Some(_) if planner.enumerates => Ok(None),
+            // Any other way to rank under a condition visits the whole set, which dropping rows does not.
+            Some(_) => question.quick_lineup(ranking::FORMULAS, planner, dropping),
+            None if rows < MANY_SKIPPED => question.quick_lineup(ranking::METHODS, planner, 5.0 * dropping),
+            None => question.lineup(ranking::METHODS, planner, tuning::TOO_LONG).map(Some),
         }
     }
 
@@ -197,54 +201,53 @@ impl<'a> Query<'a> {
         if let Some(extent) = &self.extent {
             return Ok(extent.clone());
         }
-        let (mut slice, mut skip, planner) = (Slice::ALL, Integer::new(), self.planner());
-        match (self.shard, self.plan_skip()?) {
-            (Some(shard), _) => slice = planner.shard(self.problem, shard, &self.skip, self.limit.as_ref())?,
-            (None, Some(plan)) => slice.start = planner.build_ranking(&self.set()?, plan)?.try_position(&self.skip)?,
-            (None, None) => skip.clone_from(&self.skip),
+        let (set, planner) = (self.set()?, self.planner());
+        let question = RankQuestion { set: &set, queries: 1 };
+        let mut extent = Extent { slice: Slice::ALL, skip: Integer::new(), limit: self.limit.clone() };
+        if let Some(part) = self.shard {
+            extent.slice = shard(self.problem, part, &self.skip, self.limit.as_ref(), &planner)?;
+        } else if let Some(lineup) = self.skip_lineup(question, &planner)? {
+            extent.slice.start = question.answer(lineup, &planner)?.try_position(&self.skip)?;
+        } else {
+            extent.skip.clone_from(&self.skip);
         }
-        Ok(Extent { slice, skip, limit: self.limit.clone() })
+        Ok(extent)
     }
 
-    fn search(&self, extent: &Extent) -> Search<'a> {
-        self.problem.search().with(&self.settings).filter(self.predicate).within(extent.slice.clone())
+    pub(crate) fn ask<T>(&self, slice: &Slice, question: impl FnOnce(Listing) -> Result<T>) -> Result<T> {
+        question(Listing { set: &self.set()?, slice, settings: &self.settings, planner: &self.planner() })
     }
 
     /// The number of rows.
     pub fn count(&self) -> Result<Integer> {
-        self.count_in(RowOrder::Any, |_| ControlFlow::Continue(()))
+        self.count_for(None)
     }
 
-    /// The number of rows, for a caller that saves its progress. If a search runs, `sink` sees each batch. The rows
-    /// of the batches so far lie before the last `next`, unless that is still the start. If it breaks, so does the count.
-    pub fn count_resumable(&self, sink: impl FnMut(Batch) -> ControlFlow<()> + Send) -> Result<Integer> {
-        self.count_in(RowOrder::Resumable, sink)
+    /// The number of rows, for a caller that saves its progress. `sink` sees each batch that is counted in listing
+    /// order. The rows of the batches so far lie before the last `next`. If it breaks, so does the count.
+    pub fn count_resumable(&self, mut sink: impl FnMut(Batch) -> ControlFlow<()> + Send) -> Result<Integer> {
+        self.count_for(Some(&mut sink))
     }
 
-    fn count_in(&self, order: RowOrder, mut sink: impl FnMut(Batch) -> ControlFlow<()> + Send) -> Result<Integer> {
-        let (extent, mut seen) = (self.extent()?, 0u128);
-        // Once a search has seen the last row of a window, the rest cannot change the answer.
-        let enough = extent.window().1.map_or(u128::MAX, |limit| limit.saturating_add(extent.window().0));
-        let rows = self.planner().count(&self.set()?, &extent.slice, order, &self.settings, |batch| {
-            seen += batch.rows;
-            sink(batch)?;
-            if seen >= enough { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-        });
-        Ok(extent.covered(rows?))
+    fn count_for(&self, saver: Option<Saver>) -> Result<Integer> {
+        let extent = self.extent()?;
+        let (skip, limit) = extent.in_words();
+        let enough = limit.map_or(u128::MAX, |limit| limit.saturating_add(skip));
+        Ok(extent.covered(self.ask(&extent.slice, |listing| listing.count(enough, saver))?))
     }
 
     /// Hands `sink` the rows as bytes, in batches, in listing order, until it breaks.
-    pub fn list(&self, layout: Layout, sink: impl FnMut(Batch) -> ControlFlow<()> + Send) -> Result<Report> {
+    pub fn list(&self, layout: Layout, mut sink: impl FnMut(Batch) -> ControlFlow<()> + Send) -> Result<Report> {
         let extent = self.extent()?;
-        self.search(&extent).run(extent.goal(layout), sink)
+        self.ask(&extent.slice, |listing| listing.run(extent.goal(layout), &mut sink))
     }
 
-    /// The rows, one at a time on the calling thread.
+    /// The rows, one at a time.
     pub fn rows(&self) -> Result<Rows> {
         let extent = self.extent()?;
         [&extent.slice.start, &extent.slice.end].into_iter().try_for_each(|edge| edge.check(self.problem))?;
-        let (skip, limit) = extent.window();
-        Ok(Rows::new(&self.set()?, extent.slice, skip, limit.unwrap_or(u128::MAX), self.planner().by_formula()))
+        let (skip, limit) = extent.in_words();
+        Ok(Rows::new(&self.set()?, extent.slice, skip, limit.unwrap_or(u128::MAX), &self.planner()))
     }
 
     /// The first row.
@@ -258,36 +261,48 @@ impl<'a> Query<'a> {
         mut sink: impl FnMut(Batch) -> ControlFlow<()> + Send,
     ) -> Result<Option<Vec<Integer>>> {
         let (extent, mut first, columns) = (self.extent()?, None, self.set()?.columns());
-        let goal = match extent.window() {
+        let goal = match extent.in_words() {
             (_, Some(0)) => return Ok(None),
             (0, _) => Goal::First,
             (skip, _) => Goal::List { layout: Layout::Spaces, skip, limit: Some(1) },
         };
-        self.search(&extent).run(goal, |batch| {
+        let mut keep = |batch: Batch| {
             if batch.rows == 0 {
                 return sink(batch);
             }
             first = Some(batch.first.map_or_else(|| Layout::Spaces.decode(batch.bytes, columns), <[Integer]>::to_vec));
             ControlFlow::Break(())
-        })?;
+        };
+        self.ask(&extent.slice, |listing| listing.run(goal, &mut keep))?;
         Ok(first)
+    }
+
+    /// The accepted row that is best under `objective`. Ties go to the first in listing order.
+    pub fn best(&self, objective: &Objective) -> Result<Option<Vec<Integer>>> {
+        let set = self.set()?;
+        let row = self.best_question(&set, objective)?.answer(&self.planner())?;
+        Ok(row.map(|row| row[..set.columns()].to_vec()))
+    }
+
+    fn best_question<'s>(&'s self, set: &'s RowSet, objective: &'s Objective) -> Result<BestQuestion<'s>> {
+        self.check_whole("the best row is", true)?;
+        if objective.dimension != set.problem.dimension() {
+            return Err(Error::Invalid("the objective is for another number of generators".to_owned()));
+        }
+        Ok(BestQuestion { set, gain: &objective.gain, settings: &self.settings })
     }
 
     /// The rows that [`Self::list`] will give, for the header of an array. A monitor does not hear of this count.
     pub fn array_rows(&self) -> Result<Integer> {
         let (extent, settings) = (self.extent()?, self.settings.by_formula().quiet());
         let query = Self { settings, enumerate: false, ..self.clone() }.resume(extent.clone());
-        let quick = query
-            .planner()
-            .plan_count(&self.set()?, &extent.slice, RowOrder::Any)
-            .is_ok_and(|plan| plan.time() <= tuning::QUICK_COUNT);
         // A few rows are found sooner than a huge set is counted.
-        let few = extent.window().1.is_some_and(|limit| limit < tuning::MANY_SKIPPED >> 12);
-        if quick || !few {
-            query.count()
-        } else {
-            Ok(query.list(Layout::Spaces, |_| ControlFlow::Continue(()))?.rows().into())
+        let is_few = extent.in_words().1.is_some_and(|limit| limit < 1 << 24);
+        let is_quick = |plan: Plan| plan.time().seconds().is_some_and(|seconds| seconds * 1e9 <= tuning::QUICK_COUNT);
+        if is_few && !query.plan_count().is_ok_and(is_quick) {
+            return Ok(query.list(Layout::Spaces, |_| ControlFlow::Continue(()))?.rows().into());
         }
+        query.count()
     }
 
     /// Each element from the problem's to `last`, with its count. The elements share their work.
@@ -303,7 +318,9 @@ impl<'a> Query<'a> {
     /// Prepares for about `queries` ranks or unranks among the accepted rows.
     pub fn ranking(&self, queries: u64) -> Result<Ranking> {
         self.check_whole("ranks and samples are", true)?;
-        self.planner().ranking(&self.set()?, queries, tuning::TOO_LONG)
+        let (set, planner) = (self.set()?, self.planner());
+        let question = RankQuestion { set: &set, queries };
+        question.answer(question.lineup(ranking::METHODS, &planner, tuning::TOO_LONG)?, &planner)
     }
 
     /// Fails, and says why, unless `row` is a factorization that the condition accepts.
@@ -325,38 +342,42 @@ impl<'a> Query<'a> {
 
     /// The steps of placing the extent, and then `last` for the slice and the skip that are left. A long skip is not
     /// carried out for this, and the start of the listing stands in for its end. A shard is placed, since its size matters.
-    fn plan_with(&self, last: impl FnOnce(&Planner, &RowSet, &Extent) -> Result<Step>) -> Result<Plan> {
+    fn plan_with(&self, last: impl FnOnce(Listing, &Extent) -> Result<Step>) -> Result<Plan> {
         self.check()?;
-        let (planner, ranking) = (self.planner(), self.plan_skip()?);
-        let extent = match ranking {
-            Some(_) => Extent { slice: Slice::ALL, skip: Integer::new(), limit: self.limit.clone() },
-            None => self.extent()?,
+        let set = self.set()?;
+        let skip = self.skip_lineup(RankQuestion { set: &set, queries: 1 }, &self.planner())?;
+        let mut steps = Vec::from_iter(skip.map(|lineup| Step::new("skip", lineup.favourite())));
+        let extent = if steps.is_empty() {
+            self.extent()?
+        } else {
+            Extent { slice: Slice::ALL, skip: Integer::new(), limit: self.limit.clone() }
         };
-        let skip = ranking.map(|plan| planner.step("skip", &plan.chosen, false));
-        Ok(Plan { steps: skip.into_iter().chain([last(&planner, &self.set()?, &extent)?]).collect() })
-    }
-
-    fn plan_search(&self, purpose: &'static str, goal: impl FnOnce(&Extent) -> Goal) -> Result<Plan> {
-        self.plan_with(|planner, set, extent| {
-            let goal = goal(extent);
-            let job = Job { set, goal: goal.parts().0, algorithm: planner.algorithm, rows_wanted: goal.rows_wanted() };
-            planner.search_step(purpose, &job, &extent.slice, RowOrder::Listing)
-        })
+        steps.push(self.ask(&extent.slice, |listing| last(listing, &extent))?);
+        Ok(Plan { steps })
     }
 
     /// What [`Self::count`] would do.
     pub fn plan_count(&self) -> Result<Plan> {
-        self.plan_with(|planner, set, extent| planner.count_step(set, &extent.slice, RowOrder::Any))
+        self.plan_with(|listing, _| {
+            let planner = &listing.planner.explaining();
+            Ok(Step::new("count", Listing { planner, ..listing }.count_favourite(SliceGoal::Count)?))
+        })
     }
 
     /// What [`Self::list`] would do.
     pub fn plan_list(&self, layout: Layout) -> Result<Plan> {
-        self.plan_search("list", |extent| extent.goal(layout))
+        self.plan_with(|listing, extent| listing.step("list", extent.goal(layout)))
     }
 
     /// What [`Self::first`] would do.
     pub fn plan_first(&self) -> Result<Plan> {
-        self.plan_search("the first row", |_| Goal::First)
+        self.plan_with(|listing, _| listing.step("the first row", Goal::First))
+    }
+
+    /// What [`Self::best`] would do.
+    pub fn plan_best(&self, objective: &Objective) -> Result<Plan> {
+        let favourite = self.best_question(&self.set()?, objective)?.lineup(&self.planner())?.favourite();
+        Ok(Plan { steps: vec![Step::new("the best row", favourite)] })
     }
 
     /// What [`Self::counts_to`] would do.
@@ -367,8 +388,8 @@ impl<'a> Query<'a> {
     /// What [`Self::ranking`] and so many queries would do.
     pub fn plan_ranking(&self, queries: u64) -> Result<Plan> {
         self.check_whole("ranks and samples are", true)?;
-        let planner = self.planner();
-        let plan = planner.plan_ranking(&self.set()?, queries, tuning::TOO_LONG)?;
-        Ok(Plan { steps: vec![planner.step("ranks", &plan.chosen, false)] })
+        let question = RankQuestion { set: &self.set()?, queries };
+        let favourite = question.lineup(ranking::METHODS, &self.planner(), tuning::TOO_LONG)?.favourite();
+        Ok(Plan { steps: vec![Step::new("ranks", favourite)] })
     }
 }

@@ -1,46 +1,49 @@
-//! Rows one at a time, on the calling thread.
+//! Rows one at a time.
 
 use std::collections::VecDeque;
 use std::fmt;
 use std::ops::ControlFlow;
+use std::sync::Mutex;
+use std::sync::mpsc::{Receiver, sync_channel};
 
 use rug::Integer;
 
+use super::goal::{Batch, Goal};
+use super::listing::{self, Listing};
 use super::planner::Planner;
-use super::walks::RowOrder;
 use crate::arith::Arithmetic;
 use crate::encode::layout::Layout;
-use crate::exec::job::{Job, SliceGoal};
 use crate::exec::settings::Settings;
-use crate::model::{Algorithm, Method, Position, Problem, Result, Slice, tuning, usable_memory};
-use crate::predicate::condition::Predicate;
+use crate::model::{Error, Result, STEPS_BETWEEN_CHECKS, Slice, budget, lock, tuning};
 use crate::predicate::set::RowSet;
 use crate::walk::serial::Walker;
-use crate::walk::sorted_rows::{SortedRows, SortedSource};
 use crate::walk::tree::{Tree, table_cost};
 
-enum Source {
-    /// A walk, and the steps that it may take before tables and a plan are worth their time, unless it has them.
-    Walk(Walker, Option<u64>),
-    /// The rows of the latest pass, and the index of the next.
-    Sorted(Box<dyn SortedSource>, Option<(SortedRows, usize)>),
-}
-
-/// The iterator of [`Query::rows`](crate::Query::rows). It ends after an error.
+/// The iterator of [`Set::rows`](crate::Set::rows). It ends after an error.
+///
+/// The first rows are found on the calling thread. A long listing then runs on other threads, a little ahead of its
+/// reader, until the iterator is dropped.
 pub struct Rows {
+    /// With a token of its own.
     planner: Planner,
-    source: Source,
-    /// What the source has yet to give; `None` at the end.
+    walker: Walker,
+    /// The steps that the walker may still take.
+    steps: u64,
+    /// What the walker has yet to give; `None` at the end.
     left: Option<Slice>,
     skip: u128,
     limit: u128,
     ready: VecDeque<Vec<Integer>>,
     /// The rows to make at a time. It starts at 1, for callers that want only the first.
     batch: usize,
-    /// The coefficients that are shown.
-    columns: usize,
-    /// The steps since the last row, and those after which another method is sought.
-    stall: (u64, u64),
+    listed: Option<Listed>,
+}
+
+/// Rows as text from the threads. An empty text marks their end.
+struct Listed {
+    texts: Mutex<Receiver<Result<Vec<u8>>>>,
+    text: Vec<u8>,
+    read: usize,
 }
 
 impl fmt::Debug for Rows {
@@ -49,87 +52,98 @@ impl fmt::Debug for Rows {
     }
 }
 
+impl Drop for Rows {
+    fn drop(&mut self) {
+        self.planner.token().cancel();
+    }
+}
+
 impl Rows {
-    pub(crate) fn new(set: &RowSet, slice: Slice, skip: u128, limit: u128, planner: Planner) -> Self {
-        let walker = Walker::with_tree(set, Tree::bare(&set.problem, set.bounds().as_ref()));
-        let patience = match planner.forced {
-            Some(method) if method.sorts() => 0,
-            _ => table_cost(&set.problem, tuning::SERIAL_TREE.of(planner.memory)) + tuning::STEPS_BETWEEN_CHECKS,
-        };
+    pub(crate) fn new(set: &RowSet, slice: Slice, skip: u128, limit: u128, planner: &Planner) -> Self {
+        let tables = table_cost(&set.problem, budget::SERIAL_TREE.of(planner.memory()));
+        let steps = tables.min((tuning::PRICING / tuning::STEP) as u64) + STEPS_BETWEEN_CHECKS;
         Self {
-            planner,
-            source: Source::Walk(walker, Some(patience)),
+            planner: planner.by_formula().with_token(planner.token().child()),
+            walker: Walker::with_tree(set, Tree::bare(&set.problem, set.bounds().as_ref())),
+            steps: if listing::starts_by_walking(planner) { steps } else { 0 },
             left: Some(slice),
             skip,
             limit,
             ready: VecDeque::new(),
             batch: 1,
-            columns: set.columns(),
-            stall: (0, (tuning::STALLED_WALK / tuning::STEP) as u64),
+            listed: None,
         }
     }
 
-    fn plan(&self, set: &RowSet, left: &Slice) -> Result<Source> {
-        let rows_wanted = self.skip as f64 + self.limit as f64;
-        let job = Job { set, goal: SliceGoal::Encode(Layout::Spaces), algorithm: Algorithm::Tuned, rows_wanted };
-        let memory = usable_memory(self.planner.memory);
-        Ok(match self.planner.other_walk(&job, left, RowOrder::Listing)? {
-            Some(sorted) => {
-                Source::Sorted(self.planner.source(sorted.method, set, self.planner.start(&sorted)?)?, None)
-            }
-            None => Source::Walk(Walker::new(set, tuning::SERIAL_TREE.of(memory), self.planner.context())?, None),
-        })
+    /// Makes some rows of `left` ready, or uses up the steps.
+    fn walk(&mut self, left: Slice) -> Result<()> {
+        let batch = self.batch;
+        self.batch = (2 * batch).min(1024);
+        let columns = self.walker.set().columns();
+        let rest = self.walker.blocks(&left, batch, self.planner.context(), |block, steps| {
+            let row = |index| block.row(index).take(columns).map(Arithmetic::integer).collect();
+            self.ready.extend((0..block.len()).map(row));
+            self.steps = self.steps.saturating_sub(steps);
+            if self.ready.is_empty() && self.steps > 0 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        })?;
+        self.left = rest.map(|start| Slice { start, end: left.end });
+        Ok(())
     }
 
-    /// Makes some rows of `left` ready, or at least some progress, and returns where the rest begins.
-    fn refill(&mut self, left: &Slice) -> Result<Option<Position>> {
-        if let Source::Walk(walker, Some(0)) = &self.source {
-            self.source = self.plan(walker.set(), left)?;
+    fn hand_to_threads(&mut self, left: Slice) {
+        let (sender, texts) = sync_channel(1);
+        let (set, planner, slice) = (self.walker.set().clone(), self.planner.clone(), left.clone());
+        let goal = Goal::List { layout: Layout::Spaces, skip: self.skip, limit: Some(self.limit) };
+        let list = move || {
+            let mut settings = planner.applied_to(&Settings::default());
+            settings.monitor.clone_from(&planner.monitor);
+            let mut send = |batch: Batch| {
+                let is_read = batch.bytes.is_empty() || sender.send(Ok(batch.bytes.to_vec())).is_ok();
+                if is_read { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+            };
+            let outcome =
+                Listing { set: &set, slice: &slice, settings: &settings, planner: &planner }.run(goal, &mut send);
+            let _ = sender.send(outcome.map(|_| Vec::new()));
+        };
+        if std::thread::Builder::new().spawn(list).is_ok() {
+            self.skip = 0;
+            self.listed = Some(Listed { texts: Mutex::new(texts), text: Vec::new(), read: 0 });
+        } else {
+            self.steps = u64::MAX;
+            self.left = Some(left);
         }
-        if let (Source::Walk(walker, None), true) = (&self.source, self.stall.0 >= self.stall.1) {
-            self.stall.1 *= 2;
-            // Rows that are taken one at a time come about as fast from the lattice, so it keeps the job.
-            match self.planner.relief(walker.set(), self.stall.0 as f64 * tuning::STEP)? {
-                Some((Method::Lattice, source)) => self.source = Source::Sorted(source, None),
-                Some((_, source)) => {
-                    let rows = source.pass(left, 1.0, self.planner.context())?;
-                    self.ready.extend((0..rows.len()).map(|index| rows.row(index)));
-                    return Ok(rows.rest);
+    }
+
+    fn next_row(&mut self) -> Result<Option<Vec<Integer>>> {
+        loop {
+            match (self.ready.pop_front(), &mut self.listed) {
+                (Some(_), _) if self.skip > 0 => self.skip -= 1,
+                (Some(row), _) => return Ok(Some(row)),
+                (None, Some(listed)) => {
+                    self.planner.context().check()?;
+                    return listed.next_row(self.walker.set().columns());
                 }
-                None => {}
+                (None, None) => match self.left.take() {
+                    Some(left) if self.steps > 0 => self.walk(left)?,
+                    Some(left) => self.hand_to_threads(left),
+                    None => return Ok(None),
+                },
             }
         }
-        let (context, ready, stall) = (self.planner.context(), &mut self.ready, &mut self.stall);
-        match &mut self.source {
-            Source::Walk(walker, patience) => {
-                let batch = self.batch;
-                self.batch = (2 * batch).min(1024);
-                walker.blocks(left, batch, context, |block, steps| {
-                    ready.extend((0..block.len()).map(|row| block.row(row).map(Arithmetic::integer).collect()));
-                    *patience = patience.map(|patience| patience.saturating_sub(steps));
-                    // A row counts for as much of the stall as it would take the lattice.
-                    stall.0 = (stall.0 + steps + 1).saturating_sub(200 * block.len() as u64);
-                    if ready.is_empty() && *patience != Some(0) && stall.0 < stall.1 {
-                        ControlFlow::Continue(())
-                    } else {
-                        ControlFlow::Break(())
-                    }
-                })
-            }
-            Source::Sorted(walk, pass) => {
-                context.check()?;
-                let wanted = self.skip as f64 + self.limit as f64;
-                let (rows, index) =
-                    pass.take().map_or_else(|| walk.pass(left, wanted, context).map(|rows| (rows, 0)), Ok)?;
-                if index == rows.len() {
-                    return Ok(rows.rest);
-                }
-                ready.push_back(rows.row(index));
-                *pass = Some((rows, index + 1));
-                // The slice is read only when a pass starts.
-                Ok(Some(Position::START))
-            }
+    }
+}
+
+impl Listed {
+    fn next_row(&mut self, columns: usize) -> Result<Option<Vec<Integer>>> {
+        if self.read == self.text.len() {
+            let lost = |_| Error::Invalid("the listing ended with an internal error".to_owned());
+            self.text = lock(&self.texts).recv().map_err(lost)??;
+            self.read = 0;
         }
+        let Some(length) = self.text[self.read..].iter().position(|&byte| byte == b'\n') else { return Ok(None) };
+        let line = &self.text[self.read..=self.read + length];
+        self.read += line.len();
+        Ok(Some(Layout::Spaces.decode(line, columns)))
     }
 }
 
@@ -137,72 +151,11 @@ impl Iterator for Rows {
     type Item = Result<Vec<Integer>>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        while self.limit > 0 {
-            match self.ready.pop_front() {
-                Some(_) if self.skip > 0 => self.skip -= 1,
-                Some(mut row) => {
-                    row.truncate(self.columns);
-                    self.limit -= 1;
-                    return Some(Ok(row));
-                }
-                None => {
-                    let left = self.left.take()?;
-                    match self.refill(&left) {
-                        Ok(rest) => self.left = rest.map(|start| Slice { start, end: left.end }),
-                        Err(error) => return Some(Err(error)),
-                    }
-                }
-            }
+        if self.limit == 0 {
+            return None;
         }
-        None
-    }
-}
-
-/// The iterator of [`Problem::factorizations`] and [`Problem::factorizations_where`].
-#[derive(Debug)]
-pub struct Factorizations(Rows);
-
-impl Iterator for Factorizations {
-    type Item = Vec<Integer>;
-
-    fn next(&mut self) -> Option<Vec<Integer>> {
-        // It has no token, and its tables shrink to what the system grants.
-        self.0.next().map(|row| row.expect("memory that the system has just granted"))
-    }
-}
-
-impl Problem {
-    /// Every factorization, in descending lexicographic order.
-    ///
-    /// Each row is allocated. For many rows, [`Problem::search`] is far faster.
-    /// [`Query::rows`](crate::Query::rows) has settings, and can be cancelled.
-    ///
-    /// ```
-    /// # use factorset_core::Problem;
-    /// let rows: Vec<_> = Problem::new(18, [6, 9, 20])?.factorizations().collect();
-    /// assert_eq!(rows, [[3, 0, 0], [0, 2, 0]]);
-    /// # Ok::<(), factorset_core::Error>(())
-    /// ```
-    pub fn factorizations(&self) -> Factorizations {
-        Factorizations::of(&RowSet::whole(self))
-    }
-
-    /// The factorizations that `predicate` accepts, in the same order.
-    ///
-    /// ```
-    /// # use factorset_core::{Predicate, Problem};
-    /// let problem = Problem::new(60, [6, 9, 20])?;
-    /// let rows: Vec<_> = problem.factorizations_where(&Predicate::parse("len < 8", &problem)?)?.collect();
-    /// assert_eq!(rows, [[1, 6, 0], [0, 0, 3]]);
-    /// # Ok::<(), factorset_core::Error>(())
-    /// ```
-    pub fn factorizations_where(&self, predicate: &Predicate) -> Result<Factorizations> {
-        Ok(Factorizations::of(&RowSet::new(self, Some(predicate))?))
-    }
-}
-
-impl Factorizations {
-    fn of(set: &RowSet) -> Self {
-        Self(Rows::new(set, Slice::ALL, 0, u128::MAX, Planner::new(&Settings::default())))
+        let row = self.next_row().transpose();
+        self.limit = if matches!(row, Some(Ok(_))) { self.limit - 1 } else { 0 };
+        row
     }
 }

@@ -92,7 +92,7 @@ impl Draws {
             (self.left, self.ready) = (self.left - batch, rows.into_iter());
             ranking.planner.monitor.as_ref().inspect(|monitor| monitor.finish_items(batch as usize));
         }
-        Ok(self.ready.next().map(|row| ranking.shown(row)))
+        Ok(self.ready.next())
     }
 }
 

@@ -78,12 +78,8 @@ impl Watcher {
 
     fn of_search(&mut self, search: &SearchStage, seconds: f64) -> Status {
         let known = self.search.take().filter(|(set, _)| Arc::ptr_eq(set, &search.set));
-        let fresh = || {
-            (
-                Arc::clone(&search.set),
-                Progress::of(&search.set, &search.slice, search.row_time, tuning::PROGRESS_RANKING),
-            )
-        };
+        let fresh =
+            || (Arc::clone(&search.set), Progress::of(&search.set, &search.slice, search.row_time, tuning::MOMENT));
         let (_, progress) = self.search.insert(known.unwrap_or_else(fresh));
         let [(then, earlier), _, (now, position)] = &search.trail;
         let (done, left) =

@@ -12,7 +12,7 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 
 use rug::Integer;
 
-use crate::model::{Context, Error, tuning};
+use crate::model::{Context, Error};
 
 /// An exponent: a machine word, until one overflows.
 pub(super) trait Exponent:
@@ -97,6 +97,7 @@ pub(super) type Halting<T> = std::result::Result<T, Halt>;
 
 /// What a computation may still use.
 pub(super) struct Allowance<'a> {
+    /// In steps of about a nanosecond: a look at one vector of a basis is one.
     pub(super) time: Cell<f64>,
     pub(super) bytes: f64,
     pub(super) context: Context<'a>,
@@ -104,7 +105,7 @@ pub(super) struct Allowance<'a> {
 
 impl Allowance<'_> {
     pub(super) fn spend(&self, steps: f64) -> Halting<()> {
-        self.time.set(self.time.get() - steps * tuning::GROEBNER_STEP);
+        self.time.set(self.time.get() - steps);
         self.context.check()?;
         if self.time.get() < 0.0 { Err(Halt::Spent) } else { Ok(()) }
     }

@@ -1,7 +1,4 @@
-//! A numerical semigroup, and the choice of a method for each key.
-//!
-//! How long a Gröbner basis takes depends on the lattice more than on the size of the generators, so its price is a
-//! guess. Where another method fits, it gets that method's time and then gives way.
+//! A numerical semigroup, and running a method for each key.
 
 use std::cell::Cell;
 use std::fmt;
@@ -10,25 +7,32 @@ use std::sync::Arc;
 use rug::Integer;
 
 use super::buchberger::{Allowance, Halt};
+use super::entries::Entries;
 use super::key::{Fact, Key};
-use super::tables::{Attempt, Tables, cached};
+use super::methods::{Answer, HELD_ENTRY, KeyQuestion, Solver};
+use super::tables::{Tables, Work, cached};
 use crate::arith::integers;
 use crate::exec::settings::Settings;
 use crate::invariants::apery::Apery;
-use crate::invariants::bullets::Bullets;
-use crate::invariants::fringes::Differences;
 use crate::invariants::invariant::Value;
-use crate::model::{Candidate, Cost, Error, Method, Problem, Result, gcd, lock, tuning};
-use crate::query::plan::Plan;
+use crate::invariants::units;
+use crate::model::{Cost, Error, Problem, Result, SMALL_TABLE, Trust, gcd, lock, tuning};
+use crate::query::plan::{Plan, Step};
 use crate::query::planner::Planner;
+use crate::query::race::{Delivered, race};
+
+/// A list with more entries than this is not printed unasked.
+const LONG_LIST: f64 = 1000.0;
+/// The longest try at a basis that would typically take far too long.
+const TRIAL: f64 = 2e10;
 
 /// A numerical semigroup. It keeps its tables between questions, and its clones share them.
 ///
 /// ```
-/// # use factorset_core::{Fact, Key, Semigroup, Value};
+/// # use factorset_core::Semigroup;
 /// let semigroup = Semigroup::new([20, 9, 6, 15])?;
 /// assert_eq!(semigroup.minimal_generators()?, [6, 9, 20]);
-/// assert_eq!(semigroup.get(Key::Frobenius)?, Fact::Value(Value::Number(43.into())));
+/// assert_eq!(semigroup.frobenius()?, 43);
 /// assert!(semigroup.contains(&44.into())?);
 /// # Ok::<(), factorset_core::Error>(())
 /// ```
@@ -46,8 +50,14 @@ impl fmt::Debug for Semigroup {
     }
 }
 
-/// A way to a key, with the method by which it reaches the Apéry set or the Betti elements.
-type Way = (Candidate, Method);
+/// What is known of the size of an answer, or may be assumed of it.
+#[derive(Clone, Copy)]
+struct Sizes {
+    frobenius: f64,
+    entries: f64,
+    /// Whether the entries are all held at once.
+    are_held: bool,
+}
 
 impl Semigroup {
     /// The generators may be in any order and need not be minimal, but their gcd must be 1.
@@ -74,23 +84,26 @@ impl Semigroup {
         &self.generators
     }
 
+    /// For a search on the way to a key.
+    fn aside(&self) -> Settings {
+        Settings { method: None, ..self.settings.quiet() }
+    }
+
     fn has_row(&self, element: &Integer, generators: &[Integer]) -> Result<bool> {
-        let settings = Settings { method: None, ..self.settings.quiet() };
-        Ok(Problem::new(element, generators.iter().rev())?.query().with(&settings).first()?.is_some())
+        Ok(Problem::new(element, generators.iter().rev())?.query().with(&self.aside()).first()?.is_some())
     }
 
     /// The Apéry set, if it is known or is quicker than `rival`.
-    fn quick_apery(&self, planner: &Planner, rival: f64) -> Result<Option<&Apery>> {
-        let is_quick =
-            self.tables.apery.get().is_some() || Apery::cost(&self.generators).within(planner.memory) <= rival;
-        is_quick
-            .then(|| cached(&self.tables.apery, || Apery::new(&self.generators, planner.context().silent())))
-            .transpose()
+    fn quick_apery(&self, rival: f64) -> Result<Option<&Apery>> {
+        if self.tables.apery.known().is_none() && Apery::cost(&self.generators).within(self.settings.memory) > rival {
+            return Ok(None);
+        }
+        Ok(Some(self.tables.apery.get(&self.generators, Planner::new(&self.settings).context())?))
     }
 
     /// Whether `element` has a factorization.
     pub fn contains(&self, element: &Integer) -> Result<bool> {
-        match self.quick_apery(&Planner::new(&self.settings), tuning::QUICK_COUNT)? {
+        match self.quick_apery(tuning::QUICK_COUNT)? {
             Some(apery) => Ok(apery.contains_integer(element)),
             None => Ok(*element >= 0 && self.has_row(element, &self.generators)?),
         }
@@ -99,8 +112,8 @@ impl Semigroup {
     /// The generators that are no sum of others, in rising order.
     pub fn minimal_generators(&self) -> Result<&[Integer]> {
         let find = || {
-            let (planner, d) = (Planner::new(&self.settings), self.generators.len() as f64);
-            if let Some(apery) = self.quick_apery(&planner, d * d * tuning::SEARCH_START / 8.0)? {
+            let searches = (self.generators.len() as f64).powi(2) * tuning::SEARCH_START / 8.0;
+            if let Some(apery) = self.quick_apery(searches)? {
                 return Ok(integers(&apery.generators));
             }
             let mut minimal: Vec<Integer> = Vec::new();
@@ -114,157 +127,108 @@ impl Semigroup {
         cached(&self.tables.minimal, find).map(Vec::as_slice)
     }
 
-    /// The two ways to the Apéry set, or with `betti` to the Betti elements.
-    fn foundations(&self, generators: &[Integer], betti: bool) -> Vec<Way> {
-        let (d, table, (factor, base)) = (generators.len() as f64, Apery::cost(generators), tuning::GROEBNER);
-        let tests = if betti && self.tables.betti.get().is_none() { table.time * (d + 2.0) } else { 0.0 };
-        let apery = Cost { time: tests + if self.tables.apery.get().is_some() { 0.0 } else { table.time }, ..table };
-        let is_known = self.tables.ideals.iter().any(|ideal| ideal.get().is_some());
-        let guess = Cost { time: factor * base.powf(d) * if is_known { 0.5 } else { 1.0 }, bytes: 0.0 };
-        // Generators with a pattern can have a far smaller basis than is typical.
-        let ideal = Candidate { method: Method::LatticeIdeal, cost: guess, least_time: 0.0 };
-        let ideal = (2..=tuning::MOST_IDEAL_GENERATORS).contains(&generators.len()).then_some(ideal);
-        let apery = (ideal.is_none() || table.time.is_finite()).then(|| Candidate::new(Method::Apery, apery));
-        apery.into_iter().chain(ideal).map(|candidate| (candidate, candidate.method)).collect()
-    }
-
-    fn integer(&self, key: Key, patience: f64) -> Result<f64> {
-        Ok(if let Fact::Value(Value::Number(value)) = self.within(key, patience)? { value.to_f64() } else { 0.0 })
-    }
-
-    /// The entries of a key that is a long list, and 0 for the others.
-    fn entries(&self, key: Key, patience: f64) -> Result<f64> {
-        match key {
-            Key::AperySet => Ok(self.generators[0].to_f64()),
-            Key::Presentation => self.integer(Key::Relations, patience),
-            Key::Gaps => Ok(self.integer(Key::Genus, patience)? + self.generators[0].to_f64()),
-            _ => Ok(0.0),
-        }
-    }
-
-    fn ways(&self, key: Key, planner: &Planner, patience: f64) -> Result<Vec<Way>> {
-        let generators = self.minimal_generators()?;
-        let (greatest, alone) =
-            (&generators[generators.len() - 1], |method, cost| (Candidate::new(method, cost), method));
-        let plus = |(candidate, base): Way, time: f64, bytes: f64| {
-            let cost = Cost { time: candidate.cost.time + time, bytes: candidate.cost.bytes + bytes };
-            (Candidate { cost, ..candidate }, base)
+    fn question<'a>(&'a self, key: Key, generators: &'a [Integer], sizes: Sizes, patience: f64) -> KeyQuestion<'a> {
+        let integers = sizes.entries * if key == Key::Presentation { 2.0 * generators.len() as f64 } else { 1.0 };
+        let answer = Cost {
+            time: integers * units::LIST_ENTRY,
+            bytes: if sizes.are_held { integers * HELD_ENTRY } else { 0.0 },
         };
-        Ok(match key {
-            Key::MinimalGenerators | Key::Multiplicity | Key::EmbeddingDimension | Key::Elasticity => {
-                vec![alone(Method::ClosedForm, Cost { time: 0.0, bytes: 0.0 })]
-            }
-            Key::Omega | Key::Tame if generators.len() == 2 => {
-                vec![alone(Method::ClosedForm, Cost { time: 0.0, bytes: 0.0 })]
-            }
-            Key::Omega | Key::Tame => {
-                let table = Apery::cost(generators);
-                let cost = if table.fits(planner.memory) {
-                    Bullets::cost(generators, self.integer(Key::Frobenius, patience)?, (greatest, greatest))
-                } else {
-                    table
-                };
-                vec![alone(Method::Bullets, cost)]
-            }
-            Key::Betti | Key::Relations | Key::Catenary => self.foundations(generators, true),
-            Key::Delta => {
-                let sweep = Differences::of(generators).map_or(Cost { time: 0.0, bytes: 0.0 }, |differences| {
-                    differences.cost(&Integer::ZERO, &(differences.parted() + greatest), false)
-                });
-                let (bases, time) = (
-                    self.foundations(generators, true),
-                    tuning::GROEBNER.0 * tuning::GROEBNER.1.powi(generators.len() as i32 + 1),
-                );
-                let by_ideal = bases
-                    .iter()
-                    .filter(|_| (2..=tuning::MOST_IDEAL_GENERATORS).contains(&generators.len()))
-                    .map(|&way| plus(way, time, 0.0));
-                by_ideal
-                    .map(|(candidate, base)| (Candidate { method: Method::LatticeIdeal, ..candidate }, base))
-                    .chain([alone(Method::Fringes, sweep)])
-                    .collect()
-            }
-            _ => {
-                let entries = self.entries(key, patience)?;
-                let entries = entries * if key == Key::Presentation { 2.0 * generators.len() as f64 } else { 1.0 };
-                self.foundations(generators, key == Key::Presentation)
-                    .into_iter()
-                    .map(|way| plus(way, entries * tuning::TABLE_COUNT, entries * tuning::LIST_ENTRY))
-                    .collect()
-            }
-        })
+        let chooser = Planner::new(&self.settings).chooser;
+        KeyQuestion { key, tables: &self.tables, generators, frobenius: sizes.frobenius, answer, chooser, patience }
     }
 
-    /// Takes the planner's choice out of `ways`.
-    fn choose(key: Key, ways: &mut Vec<Way>, planner: &Planner, patience: f64) -> Result<Way> {
-        let chosen =
-            planner.choose(&format!("compute {}", key.name()), ways.iter().map(|way| way.0).collect(), patience)?;
-        let place = ways.iter().position(|way| (way.0.method, way.0.cost.time) == (chosen.method, chosen.cost.time));
-        Ok(ways.swap_remove(place.unwrap_or(0)))
+    /// Works out whichever other key says how large this one is.
+    fn sizes(&self, key: Key, patience: f64) -> Result<Sizes> {
+        let size = |key| match self.fact(key, patience)? {
+            Fact::Value(Value::Number(value)) => Ok::<_, Error>(value.to_f64()),
+            _ => Ok(0.0),
+        };
+        let generators = self.minimal_generators()?;
+        let mut sizes = Sizes { frobenius: 0.0, entries: 0.0, are_held: true };
+        match key {
+            Key::AperySet => sizes.entries = generators[0].to_f64(),
+            Key::Gaps => sizes.entries = size(Key::Genus)? + generators[0].to_f64(),
+            Key::Presentation => sizes.entries = size(Key::Relations)?,
+            Key::Omega | Key::Tame if generators.len() != 2 && Apery::cost(generators).fits(self.settings.memory) => {
+                sizes.frobenius = size(Key::Frobenius)?;
+            }
+            _ => {}
+        }
+        Ok(sizes)
+    }
+
+    /// A Gröbner basis counts its own steps against its allowance, so that a default report never depends on the clock.
+    fn answer(&self, key: Key, sizes: Sizes, patience: f64) -> Result<Answer> {
+        let generators = self.minimal_generators()?;
+        let mut lineup = self.question(key, generators, sizes, patience).lineup()?;
+        let favourite = lineup.favourite();
+        let mut time = std::mem::replace(&mut lineup.allowance, f64::INFINITY).min(patience);
+        if favourite.cost.time > patience {
+            // What would typically take too long gets a short trial, in case the generators have a pattern.
+            time = time.min(patience / 4.0).min(TRIAL);
+        } else if favourite.trust == Trust::Priced && patience <= units::QUICK {
+            lineup.raced.clear();
+        }
+        let run = |solver: Solver, planner: &Planner| {
+            let attempt = |is_wide| {
+                let bytes = planner.memory().max(SMALL_TABLE) as f64;
+                let allowance = Allowance { time: Cell::new(time), bytes, context: planner.context() };
+                solver(&Work { tables: &self.tables, generators, is_wide, allowance }, &self.aside())
+            };
+            let outcome = match attempt(false) {
+                Err(Halt::Overflow) => attempt(true),
+                outcome => outcome,
+            };
+            outcome.map_err(|halt| match halt {
+                Halt::Failed(error) => error,
+                Halt::Spent | Halt::Overflow => Error::TooLarge(format!(
+                    "cannot compute {}: the Gröbner basis outgrew the memory budget or the time allowed",
+                    key.name()
+                )),
+            })
+        };
+        let planner = Planner::new(&self.settings);
+        let (answer, winner) = race(&planner, lineup, &Delivered::default, run)?;
+        planner.credit(winner);
+        Ok(answer)
     }
 
     /// The value of `key`, unless it takes more than `patience` nanoseconds.
-    fn within(&self, key: Key, patience: f64) -> Result<Fact> {
+    fn fact(&self, key: Key, patience: f64) -> Result<Fact> {
         if let Some(known) = lock(&self.tables.facts).get(&key) {
             return Ok(known.clone());
         }
-        let planner = Planner::new(&self.settings);
-        let mut ways = self.ways(key, &planner, patience)?;
-        loop {
-            let (chosen, method) = Self::choose(key, &mut ways, &planner, patience)?;
-            let others =
-                ways.iter().filter(|way| way.0.method != Method::LatticeIdeal && planner.forced != Some(chosen.method));
-            let time = others.map(|way| way.0.cost.within(planner.memory)).fold(patience, f64::min);
-            // What would typically take too long gets a short trial, in case the generators have a pattern.
-            let time = if chosen.cost.time > patience { time.min(patience / 4.0).min(tuning::TRIAL) } else { time };
-            let attempt = |wide: bool| {
-                let allowance = Allowance {
-                    time: Cell::new(time),
-                    bytes: planner.memory.max(tuning::SMALL_TABLE) as f64,
-                    context: planner.start(&Candidate::new(
-                        chosen.method,
-                        Cost { time: chosen.cost.time.min(time), ..chosen.cost },
-                    ))?,
-                };
-                let attempt = Attempt {
-                    tables: &self.tables,
-                    generators: self.minimal_generators()?,
-                    settings: &self.settings,
-                    method,
-                    wide,
-                    allowance,
-                };
-                attempt.fact(key, chosen.method)
-            };
-            match attempt(false).or_else(|halt| if let Halt::Overflow = halt { attempt(true) } else { Err(halt) }) {
-                Ok(fact) if matches!(key, Key::AperySet | Key::Gaps | Key::Betti | Key::Presentation) => {
-                    return Ok(fact);
-                }
-                Ok(fact) => return Ok(lock(&self.tables.facts).entry(key).or_insert(fact).clone()),
-                Err(Halt::Failed(error)) => return Err(error),
-                Err(_) => ways.retain(|way| way.0.method != Method::LatticeIdeal),
-            }
-            if !ways.iter().any(|way| way.0.cost.within(planner.memory) <= patience) {
-                return Err(Error::TooLarge(format!(
-                    "cannot compute {}: the Gröbner basis outgrew the memory budget or the time allowed",
-                    key.name()
-                )));
-            }
+        Ok(match self.answer(key, self.sizes(key, patience)?, patience)? {
+            Answer::Apery(apery) if key == Key::Gaps => Fact::Value(Value::Set(Entries::gaps(apery).collect())),
+            Answer::Apery(apery) => Fact::List(Entries::apery_set(apery).collect()),
+            Answer::Fact(fact) if matches!(key, Key::Betti | Key::Presentation) => fact,
+            Answer::Fact(fact) => lock(&self.tables.facts).entry(key).or_insert(fact).clone(),
+        })
+    }
+
+    /// The Apéry set or the gaps, which are not held as a list.
+    pub(super) fn entries(&self, key: Key) -> Result<Entries> {
+        let sizes = Sizes { are_held: false, ..self.sizes(key, tuning::TOO_LONG)? };
+        match self.answer(key, sizes, tuning::TOO_LONG)? {
+            Answer::Apery(apery) if key == Key::Gaps => Ok(Entries::gaps(apery)),
+            Answer::Apery(apery) => Ok(Entries::apery_set(apery)),
+            Answer::Fact(_) => unreachable!("only long lists are asked for so"),
         }
     }
 
     /// The value of `key`. What would not fit the memory, or would surely take hours, is refused.
     pub fn get(&self, key: Key) -> Result<Fact> {
-        self.within(key, tuning::TOO_LONG)
+        self.fact(key, tuning::TOO_LONG)
     }
 
     /// The value of `key`, or `None` if it would be slow, very long, or refused.
     pub fn get_if_quick(&self, key: Key) -> Result<Option<Fact>> {
-        let patience = tuning::CHEAP.0;
         let quick = || {
-            let is_short = self.generators[0] <= tuning::LONG_LIST || !matches!(key, Key::AperySet | Key::Gaps);
-            let is_quick = is_short && self.entries(key, patience)? <= tuning::LONG_LIST;
-            is_quick.then(|| self.within(key, patience)).transpose()
+            let is_long = matches!(key, Key::AperySet | Key::Gaps) && self.generators[0] > LONG_LIST;
+            if is_long || self.sizes(key, units::QUICK)?.entries > LONG_LIST {
+                return Ok(None);
+            }
+            self.fact(key, units::QUICK).map(Some)
         };
         match quick() {
             Err(Error::OverBudget { .. } | Error::TooLong { .. } | Error::TooLarge(_)) => Ok(None),
@@ -272,14 +236,20 @@ impl Semigroup {
         }
     }
 
-    /// What [`Self::get`] would do for each of `keys`, or why it would refuse one. Some prices take the Frobenius
-    /// number, the genus or the number of relations, which are then worked out.
+    /// What each of `keys` would take, or why one would be refused. It computes nothing: where the size of an answer is
+    /// not known yet it takes a lower bound, and the Apéry set and the gaps are taken to be read one at a time.
     pub fn plan(&self, keys: &[Key]) -> Result<Plan> {
-        let planner = Planner::new(&self.settings);
+        let generators = self.tables.minimal.get().map_or(&self.generators[..], Vec::as_slice);
+        let frobenius = self.tables.apery.frobenius(generators);
         let step = |&key: &Key| {
-            let (chosen, _) =
-                Self::choose(key, &mut self.ways(key, &planner, tuning::TOO_LONG)?, &planner, tuning::TOO_LONG)?;
-            Ok(planner.step(key.name(), &chosen, false))
+            let entries = match key {
+                Key::AperySet => generators[0].to_f64(),
+                Key::Gaps => frobenius / 2.0,
+                Key::Presentation => generators.len() as f64 - 1.0,
+                _ => 0.0,
+            };
+            let sizes = Sizes { frobenius, entries, are_held: key == Key::Presentation };
+            Ok(Step::new(key.name(), self.question(key, generators, sizes, tuning::TOO_LONG).lineup()?.favourite()))
         };
         Ok(Plan { steps: keys.iter().map(step).collect::<Result<_>>()? })
     }

@@ -31,7 +31,7 @@ struct RelationBasis<E> {
     positive: Vec<E>,
 }
 
-/// With an allowance, for the methods that have no place for one.
+/// A basis together with an allowance, since the methods of [`Divisibility`] take none.
 struct Allowed<'a, E>(&'a RelationBasis<E>, &'a Allowance<'a>);
 
 fn narrowed<E: Exponent>(vector: &[Integer]) -> Halting<Vec<E>> {

@@ -6,7 +6,8 @@ use super::estimate::HUGE;
 use super::reference::split_work;
 use super::tree::Tree;
 use crate::arith::Word;
-use crate::model::{Span, tuning};
+use crate::model::Span;
+use crate::walk::estimate::NODE_IN_ROWS;
 
 impl<T: Word> Cursor<'_, T> {
     /// Moves on by about `wanted` rows of work, and always by something. Returns the work passed.
@@ -126,7 +127,7 @@ impl<'a, T: Word> Probe<'a, T> {
                     _ => first = first.max(-room.div_euclid(-bound.slope)),
                 }
             }
-            work += nodes * tuning::NODE_IN_ROWS;
+            work += nodes * NODE_IN_ROWS;
             if first > last {
                 return work;
             }

@@ -5,7 +5,12 @@
 use rug::Integer;
 
 use super::levels::Levels;
-use crate::model::{Problem, tuning};
+use crate::model::Problem;
+
+/// The most cells in the estimator's counts: a few milliseconds.
+const ESTIMATOR_CELLS: usize = 1 << 19;
+/// Looking at a node, in rows, when slices are cut.
+pub(super) const NODE_IN_ROWS: f64 = 0.25;
 
 /// Estimates stop here, so that their sums and differences stay finite.
 pub(super) const HUGE: f64 = 1e280;
@@ -86,7 +91,7 @@ impl WorkEstimator {
             })
             .collect();
         // In three dimensions and below, the volumes are as good as counts.
-        let most_counts = if d > 3 { tuning::ESTIMATOR_CELLS.min(memory / 8) / d } else { 0 };
+        let most_counts = if d > 3 { ESTIMATOR_CELLS.min(memory / 8) / d } else { 0 };
         let mut estimator = Self { levels, element: problem.element().to_f64(), most_counts };
         if estimator.element < most_counts as f64 {
             estimator.count_to(estimator.element as usize);
@@ -184,10 +189,10 @@ impl WorkEstimator {
             let before = if first >= own.generator { own.counts[(first - own.generator) as usize] } else { 0.0 };
             (through_last - before).max(next.counts[first as usize])
         } else {
-            let at = |x: f64| next.rows.at(x).max(tuning::NODE_IN_ROWS * next.leaves.at(x));
+            let at = |x: f64| next.rows.at(x).max(NODE_IN_ROWS * next.leaves.at(x));
             siblings * (at(first) + 4.0 * at((first + last) / 2.0) + at(last)) / 6.0
         };
-        rows + siblings * tuning::NODE_IN_ROWS
+        rows + siblings * NODE_IN_ROWS
     }
 }
 

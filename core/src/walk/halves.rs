@@ -12,8 +12,11 @@ use rug::Integer;
 use super::sorted_rows;
 use super::sorted_rows::{SortedRows, SortedSource};
 use crate::arith::words;
-use crate::model::{Block, Context, Cost, Error, Position, Result, Slice, memory, tuning};
+use crate::model::{
+    Block, CELLS_BETWEEN_CHECKS, Context, Cost, Error, Position, Result, Slice, budget, memory, tuning,
+};
 use crate::predicate::set::RowSet;
+use crate::walk::tail_shape::MOST_TAIL_WIDTH;
 
 /// A generator with the least and the greatest coefficient that it may have.
 type Bounded = (u64, u64, u64);
@@ -65,8 +68,7 @@ impl HalvesShape {
     /// The cheapest split that fits `memory`. `None` if the method does not apply.
     pub(crate) fn best(set: &RowSet, memory: usize) -> Option<Self> {
         let (problem, bounds) = (&set.problem, set.bounds());
-        let element =
-            problem.element().to_u64().filter(|&n| n < 1 << 62 && problem.dimension() <= tuning::MOST_TAIL_WIDTH)?;
+        let element = problem.element().to_u64().filter(|&n| n < 1 << 62 && problem.dimension() <= MOST_TAIL_WIDTH)?;
         let item = |(index, g): (usize, &Integer)| {
             let (g, interval) = (
                 g.to_u64().unwrap_or(u64::MAX).min(element + 1),
@@ -79,15 +81,15 @@ impl HalvesShape {
         let slack =
             items.pop_if(|_| problem.generators().last() == Some(Integer::ONE)).map(|(_, least, most)| (least, most));
         let ((heads, density), (tails, _)) = (vectors(items.iter(), element), vectors(items.iter().rev(), element));
-        let (offsets, (head, tail)) = (sorted_rows::offsets(problem), tuning::HALVES);
+        let offsets = sorted_rows::offsets(problem);
         let cost = |level: usize| {
             let tails = tails[items.len() - level];
             Cost {
-                time: heads[level] * head + tails * tail,
+                time: (heads[level] + 2.0 * tails) * tuning::HALVES_HEAD,
                 bytes: tails * (offsets[items.len()] - offsets[level] + 24) as f64,
             }
         };
-        let fits = |&level: &usize| cost(level).fits(tuning::CPU_TABLES.of(memory)) && tails[items.len() - level] < 1e9;
+        let fits = |&level: &usize| cost(level).fits(budget::CPU_TABLES.of(memory)) && tails[items.len() - level] < 1e9;
         let level = (1..items.len()).filter(fits).min_by(|&one, &other| cost(one).time.total_cmp(&cost(other).time))?;
         let rows = (density * slack.map_or(1.0, |(least, most)| (most - least + 1) as f64)).min(heads[items.len()]);
         Some(Self { cost: cost(level), tails: tails[items.len() - level], items, slack, element, level, rows })
@@ -189,7 +191,7 @@ impl Halves {
         let shift = (greatest / (found.len() as u64 + 1) + 1).next_power_of_two().ilog2();
         let (mut starts, mut sums) =
             (context.table((greatest >> shift) as usize + 3, 0u32)?, context.table(found.len(), (0, 0))?);
-        for piece in found.chunks(tuning::CELLS_BETWEEN_CHECKS) {
+        for piece in found.chunks(CELLS_BETWEEN_CHECKS) {
             context.check()?;
             piece.iter().for_each(|sum| starts[(sum >> shift) as usize + 2] += 1);
         }

@@ -5,7 +5,7 @@ use super::pairing::{BATCH, Pairing};
 use super::tree::Tree;
 use super::visit::{Run, Siblings, Visitor};
 use crate::arith::{Lane, vectorised};
-use crate::model::{Block, Span, tuning};
+use crate::model::{Block, STEPS_BETWEEN_CHECKS, Span};
 use crate::predicate::evaluate::Machine;
 use crate::predicate::node;
 
@@ -75,7 +75,7 @@ impl<'a, V: Lane> HeadSource<'a, V> {
     /// Adds heads to `heads` until it has `most` of them or about so many pairs, or a millisecond or so has passed.
     /// Returns the nodes and heads that it looked at.
     pub(crate) fn take(&mut self, heads: &mut Heads<V>, most: (usize, u64)) -> u64 {
-        self.take_within(heads, most, tuning::STEPS_BETWEEN_CHECKS)
+        self.take_within(heads, most, STEPS_BETWEEN_CHECKS)
     }
 
     fn take_within(&mut self, heads: &mut Heads<V>, most: (usize, u64), most_steps: u64) -> u64 {

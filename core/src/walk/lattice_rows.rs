@@ -7,9 +7,14 @@ use rug::Integer;
 use super::sorted_rows::{SortedRows, SortedSource};
 use crate::lattice::polytope::Polytope;
 use crate::lattice::slabs::{Slab, Slabs};
-use crate::model::{Block, Context, Cost, Position, Problem, Result, Slice, gcd, lock, tuning};
+use crate::model::{Block, Context, Cost, Position, Problem, Result, Slice, budget, gcd, lock, tuning};
 use crate::predicate::linear::LinearSum;
 use crate::predicate::set::RowSet;
+
+/// The most dimensions of a polytope that is searched.
+const MOST_DIMENSION: usize = 48;
+/// The most points of a slab. More would gain little on the cost of setting one up.
+const SLAB_POINTS: usize = 1 << 16;
 
 /// The rows of a problem if they were spread evenly: the volume of its simplex, with half of each generator added.
 pub(crate) fn expected_rows(problem: &Problem) -> f64 {
@@ -24,6 +29,26 @@ pub(crate) fn expected_rows(problem: &Problem) -> f64 {
     (volume + log(&gcd(&usable)) - log(first)).min(1000.0).exp2()
 }
 
+/// The nanoseconds of each part of the work, in `k` dimensions.
+pub(crate) struct LatticeTimes {
+    /// Setting up the search of a slab, over `k^3`.
+    pub(crate) slab: f64,
+    /// A node of that search, over `k^2`, and how many times more there are with each dimension.
+    pub(crate) node: f64,
+    pub(crate) growth: f64,
+    /// Keeping, sorting and handing on one coefficient of a point.
+    pub(crate) cell: f64,
+}
+
+impl LatticeTimes {
+    const MEASURED: Self = Self {
+        slab: tuning::SLAB,
+        node: tuning::LATTICE_NODE,
+        growth: tuning::LATTICE_GROWTH,
+        cell: tuning::LATTICE_CELL,
+    };
+}
+
 pub(crate) struct LatticeRows {
     set: RowSet<'static>,
     polytopes: Vec<Polytope>,
@@ -36,18 +61,24 @@ pub(crate) struct LatticeRows {
 
 impl LatticeRows {
     /// `None` if the lattice does not apply.
-    pub(crate) fn new(set: &RowSet, memory: usize) -> Option<Self> {
+    pub(crate) fn new(set: &RowSet) -> Option<Self> {
         let (problem, d) = (&set.problem, set.problem.dimension());
-        let cases = (d <= tuning::MOST_SEARCH_DIMENSION + 1).then(|| set.cases())?;
+        let cases = (d <= MOST_DIMENSION + 1).then(|| set.cases())?;
         let polytopes = Polytope::of_cases(problem, &cases);
-        let point_bytes = 24 + (d + 1) * (48 + problem.bits() as usize / 8);
         Some(Self {
             set: set.owned(),
             is_exact: cases.is_exact && polytopes.is_some(),
             polytopes: polytopes.unwrap_or_else(|| vec![Polytope::whole(problem)]),
-            most_points: (tuning::SORTED_ROWS.of(memory) / point_bytes).clamp(16, tuning::SLAB_POINTS),
+            most_points: SLAB_POINTS,
             slabs: Mutex::new(None),
         })
+    }
+
+    /// With slabs that fit the whole budget `memory`.
+    pub(crate) fn within(self, memory: usize) -> Self {
+        let problem = &self.set.problem;
+        let point_bytes = 24 + (problem.dimension() + 1) * (48 + problem.bits() as usize / 8);
+        Self { most_points: (budget::SORTED_ROWS.of(memory) / point_bytes).clamp(16, SLAB_POINTS), ..self }
     }
 
     pub(crate) fn is_exact(&self) -> bool {
@@ -56,32 +87,31 @@ impl LatticeRows {
 
     /// Of finding `wanted` of the `points` that the polytopes have.
     pub(crate) fn cost(&self, points: f64, wanted: f64) -> Cost {
-        let (problem, (node, growth)) = (&self.set.problem, tuning::LATTICE_NODE);
-        let (found, words) = (
-            points.min(wanted),
-            1.0 + f64::from(problem.generators().iter().map(Integer::significant_bits).max().unwrap_or(0)) / 64.0,
-        );
+        self.cost_by(&LatticeTimes::MEASURED, points, wanted)
+    }
+
+    pub(crate) fn cost_by(&self, times: &LatticeTimes, points: f64, wanted: f64) -> Cost {
+        let problem = &self.set.problem;
+        let found = points.min(wanted);
+        let words =
+            1.0 + f64::from(problem.generators().iter().map(Integer::significant_bits).max().unwrap_or(0)) / 64.0;
+        let slabs = if points > found || points > 8192.0 { 12.0 + found / 4096.0 } else { 1.0 };
         let each = |polytope: &Polytope| {
             let k = polytope.dimension().max(1) as f64;
             // A line has many points only where the polytope is wide in the lattice's own measure.
-            let nodes =
-                growth.powf(k) * (1.0 + found / self.polytopes.len() as f64 / (8.0 + points.powf(1.0 / k).powi(2)));
-            let slabs = if points > found || points > 8192.0 { 12.0 + found / 4096.0 } else { 1.0 };
-            slabs * tuning::SLAB * (k + 1.0).powi(3) * words * words + nodes * node * k * k * words
+            let lines = 1.0 + found / self.polytopes.len() as f64 / (8.0 + points.powf(1.0 / k).powi(2));
+            slabs * times.slab * (k + 1.0).powi(3) * words * words
+                + times.growth.powf(k) * lines * times.node * k * k * words
         };
         let cells = found * problem.dimension() as f64 * self.set.step_weight() as f64;
-        let bytes = found.min(self.most_points as f64) * (problem.dimension() * 48) as f64;
-        Cost {
-            time: self.polytopes.iter().map(each).sum::<f64>() + cells * tuning::LATTICE_CELL,
-            bytes: bytes.min(tuning::SMALL_TABLE as f64),
-        }
+        Cost::of_time(self.polytopes.iter().map(each).sum::<f64>() + cells * times.cell)
     }
 
     fn coefficients(&self) -> impl Iterator<Item = LinearSum> {
         (0..self.set.problem.dimension()).map(LinearSum::variable)
     }
 
-    /// The width and the aim of the first slab. A small set is one slab.
+    /// The width of the first slab, and the points that it should have. A small set is one slab.
     fn first_slab(&self, wanted: f64) -> (Integer, usize) {
         let (problem, rows) = (&self.set.problem, expected_rows(&self.set.problem));
         let (generators, k) = (problem.generators(), problem.dimension() as u32 - 1);
@@ -89,10 +119,10 @@ impl LatticeRows {
             return (problem.element().clone() + 1u32, (2.0 * rows) as usize + 16);
         }
         // The rows under a remainder r number about r^k / (k! g1 ... gd).
-        let aim = wanted.clamp(8.0, 256.0) as usize;
-        let volume =
-            Integer::from(Integer::factorial(k)) * generators.iter().product::<Integer>() * (aim / 8) / gcd(generators);
-        (volume.root(k) / &generators[0], aim)
+        let points = wanted.clamp(8.0, 256.0) as usize;
+        let volume = Integer::from(Integer::factorial(k)) * generators.iter().product::<Integer>() * (points / 8)
+            / gcd(generators);
+        (volume.root(k) / &generators[0], points)
     }
 
     /// Drops the points whose last entries are not an accepted row.

@@ -11,10 +11,13 @@
 
 use rug::Integer;
 
-use crate::model::{Context, Result, Slice, gcd, tuning};
+use crate::model::{Context, Result, Slice, gcd};
 use crate::predicate::implied::Interval;
 use crate::predicate::set::RowSet;
 use crate::predicate::staged::{Roles, Staged};
+
+/// Up to this sum, the tails of a split are counted exactly where volumes are too rough: a tenth of a millisecond each.
+const COUNTED_REACH: usize = 1 << 15;
 
 /// The tails or heads whose terms are worked out together.
 pub(crate) const BATCH: usize = 512;
@@ -90,7 +93,7 @@ impl Split {
     pub(crate) fn most_tails(&self) -> f64 {
         let usable = || self.tail.iter().filter(|&&(_, _, most)| most > 0);
         let sum: f64 = usable().map(|&(g, ..)| g as f64).sum();
-        if 16.0 * sum > self.reach as f64 && self.reach <= tuning::COUNTED_REACH {
+        if 16.0 * sum > self.reach as f64 && self.reach <= COUNTED_REACH {
             return self
                 .counts(Context::NONE)
                 .map_or(f64::INFINITY, |counts| counts.iter().map(|&count| count as f64).sum());

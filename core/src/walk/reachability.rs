@@ -4,11 +4,16 @@
 //! can be reached exactly when it is at least that sum. This is the extended residue table of S. Böcker and Zs. Lipták,
 //! *A fast and simple algorithm for the money changing problem*, Algorithmica 48 (2007).
 
+use std::sync::Arc;
+
 use rug::Integer;
 
 use super::levels::Levels;
 use crate::arith::{Word, residues};
-use crate::model::{Context, Problem, Result, memory, tuning};
+use crate::model::{Context, Error, Problem, Result, budget, can_allocate};
+
+/// The updates that the tables may take: a few tenths of a second.
+const UPDATES: u64 = 1 << 26;
 
 /// What the tables of all levels may take together.
 #[derive(Clone, Copy)]
@@ -20,7 +25,12 @@ pub(crate) struct TableBudget {
 impl TableBudget {
     /// For a tree whose tables have `memory` bytes in all.
     pub(crate) fn of(memory: usize) -> Self {
-        Self { bytes: tuning::REACHABILITY_TABLES.of(memory), updates: tuning::REACHABILITY_UPDATES }
+        Self { bytes: budget::REACHABILITY_TABLES.of(memory), updates: UPDATES }
+    }
+
+    /// About how many steps of a walk it takes to build the tables of `problem`.
+    pub(crate) fn steps(self, problem: &Problem) -> u64 {
+        problem.reduced().map_or(0, |problem| moduli(&problem, self).1 / 2)
     }
 }
 
@@ -31,7 +41,7 @@ pub struct ReachabilityTable<T> {
     /// Remainders from here on pass at once.
     pub open_from: T,
     /// The least reachable value in each class modulo the table's length; empty for no table.
-    pub least: Vec<u64>,
+    pub least: Arc<[u64]>,
     /// Without a table, the least and the greatest of the later generators:
     /// a sum of `k` of them lies between `k` times the one and `k` times the other.
     extremes: (T, T),
@@ -57,6 +67,17 @@ impl<T: Word> ReachabilityTable<T> {
     }
 }
 
+impl ReachabilityTable<Integer> {
+    /// The same test in a walk's own integers. The two share their table.
+    pub(super) fn narrow<T: Word>(&self) -> ReachabilityTable<T> {
+        ReachabilityTable {
+            open_from: T::of_integer(&self.open_from),
+            least: Arc::clone(&self.least),
+            extremes: (T::of_integer(&self.extremes.0), T::of_integer(&self.extremes.1)),
+        }
+    }
+}
+
 /// For levels from the last but one upwards, the modulus of each table that the budget allows.
 /// A modulus is one of the later generators, and is kept from level to level unless a much smaller
 /// one turns up, since a new modulus means a table built from nothing.
@@ -77,11 +98,6 @@ fn moduli(problem: &Problem, budget: TableBudget) -> (Vec<Option<u64>>, u64) {
         chosen.push(current);
     }
     (chosen, updates)
-}
-
-/// About how many steps of a walk [`build`] takes.
-pub(super) fn cost(problem: &Problem, budget: TableBudget) -> u64 {
-    moduli(problem, budget).1 / 2
 }
 
 /// One reachability table for each level. That of the last level passes everything.
@@ -118,12 +134,14 @@ pub(super) fn build<T: Word>(
                 // The unit divides the modulus, which is a generator.
                 let unit = unit.to_u64_wrapping();
                 let in_units = |&value: &u64| if value == residues::UNREACHED { value } else { value / unit };
-                memory::reserve(&mut reachable.least, table.len() / unit as usize)?;
-                if unit == 1 {
-                    reachable.least.extend_from_slice(&table);
-                } else {
-                    reachable.least.extend(table.iter().step_by(unit as usize).map(in_units));
+                let bytes = 8 * table.len() as u64 / unit;
+                if !can_allocate(bytes as f64) {
+                    return Err(Error::OutOfMemory { bytes });
                 }
+                reachable.least = match unit {
+                    1 => table[..].into(),
+                    _ => table.iter().step_by(unit as usize).map(in_units).collect(),
+                };
                 // A sum that saturated is known only to be at least 2^64 - 1.
                 open_from = Integer::from(reachable.least.iter().max().map_or(0, |&top| top.min(u64::MAX / unit)));
             }

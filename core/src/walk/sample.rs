@@ -13,7 +13,12 @@ use rug::{Assign, Integer};
 
 use super::estimate::HUGE;
 use super::tree::Tree;
-use crate::model::{Slice, tuning};
+use crate::model::Slice;
+
+/// The nodes kept at each level when a walk is sampled for a plan: tens of microseconds a level.
+pub(crate) const PLAN_SAMPLES: usize = 36;
+/// The most nodes kept over all levels, for problems with thousands of generators.
+const MOST_SAMPLES: usize = 40_000;
 
 /// What a walk meets.
 #[derive(Debug, Clone, Copy, Default)]
@@ -78,7 +83,7 @@ impl Tree<Integer> {
         let (Some(start), false) = (slice.start.prefix(), slice.is_empty()) else { return Work::default() };
         let edges = [start, slice.end.prefix().unwrap_or(&[])];
         let depth = self.levels.equations.len();
-        let affordable = tuning::MOST_SAMPLES / depth / (1 + self.levels.root.significant_bits() as usize / 1024);
+        let affordable = MOST_SAMPLES / depth / (1 + self.levels.root.significant_bits() as usize / 1024);
         let samples = samples.min(affordable).max(4);
         let mut sampler = Sampler { tree: self, edges, random: seed, scratch: Integer::new() };
         let on_edge = edges.map(|edge| !edge.is_empty());

@@ -5,13 +5,14 @@ use std::ops::ControlFlow;
 use rug::Integer;
 
 use super::cursor::Cursor;
+use super::reachability::ReachabilityTable;
 use super::tail_shape::TailShape;
 use super::tails::Tails;
 use super::tally::Tally;
 use super::tree::Tree;
 use super::visit::{Run, Visitor};
 use crate::arith::{Arithmetic, SmallOrBig, integers, words};
-use crate::model::{Block, Context, Position, Result, Slice, tuning};
+use crate::model::{Block, Context, Position, Result, STEPS_BETWEEN_CHECKS, Slice};
 use crate::predicate::set::RowSet;
 
 /// Walks over one set. How far one gets in a number of steps depends on the set and its tables, never on the machine.
@@ -21,9 +22,14 @@ pub(crate) struct Walker {
 }
 
 impl Walker {
-    /// With tables of at most `memory` bytes.
-    pub(crate) fn new(set: &RowSet, memory: usize, context: Context) -> Result<Self> {
-        Ok(Self::with_tree(set, Tree::new(&set.problem, set.bounds().as_ref(), memory, context)?))
+    /// With the `tables` that pricing has built, or else with its own of at most `memory` bytes.
+    pub(crate) fn new(
+        set: &RowSet,
+        tables: Option<&[ReachabilityTable<Integer>]>,
+        memory: usize,
+        context: Context,
+    ) -> Result<Self> {
+        Ok(Self::with_tree(set, Tree::reusing(&set.problem, set.bounds().as_ref(), tables, memory, context)?))
     }
 
     pub(crate) fn with_tree(set: &RowSet, tree: Option<Tree<SmallOrBig>>) -> Self {
@@ -35,7 +41,7 @@ impl Walker {
     }
 
     fn stride(&self) -> u64 {
-        (tuning::STEPS_BETWEEN_CHECKS / self.set.step_weight()).max(1)
+        (STEPS_BETWEEN_CHECKS / self.set.step_weight()).max(1)
     }
 
     /// Walks `slice` until it ends or `go_on` says to stop, and returns where it got to.

@@ -9,10 +9,11 @@ use std::ops::ControlFlow;
 use rug::Integer;
 use rug::integer::Order;
 
+use super::price::WalkSample;
 use super::serial::Walker;
 use super::sorted_rows;
 use super::sorted_rows::{SortedRows, SortedSource};
-use crate::model::{Context, Position, Result, Slice, memory, tuning};
+use crate::model::{Context, Position, Result, Slice, budget, memory};
 use crate::predicate::set::RowSet;
 
 pub(crate) struct SortedWalk {
@@ -26,10 +27,11 @@ pub(crate) struct SortedWalk {
 }
 
 impl SortedWalk {
-    pub(crate) fn new(set: &RowSet, memory: usize, context: Context) -> Result<Self> {
+    /// `sample` is that of the set with its largest generators first.
+    pub(crate) fn new(set: &RowSet, sample: &WalkSample, memory: usize, context: Context) -> Result<Self> {
         let (best, order) = set.descending();
         Ok(Self {
-            walker: Walker::new(&best, tuning::SERIAL_TREE.of(memory), context)?,
+            walker: sample.walker(&best, budget::SERIAL_TREE.of(memory), context)?,
             order,
             offsets: sorted_rows::offsets(&set.problem),
             capacity: SortedRows::capacity(&set.problem, memory),

@@ -8,7 +8,7 @@ use rug::Integer;
 use rug::integer::Order;
 
 use crate::arith::{Arithmetic, SmallOrBig, Word};
-use crate::model::{Context, Position, Problem, Result, Slice, memory, tuning};
+use crate::model::{CELLS_BETWEEN_CHECKS, Context, Position, Problem, Result, Slice, budget, memory};
 
 /// A method that gives a listing in passes.
 pub(crate) trait SortedSource: Send + Sync + UnwindSafe + RefUnwindSafe {
@@ -76,7 +76,7 @@ impl SortedRows {
 
     /// The most rows of one pass within the whole budget `memory`.
     pub(crate) fn capacity(problem: &Problem, memory: usize) -> usize {
-        (tuning::SORTED_ROWS.of(memory) / Self::row_bytes(problem)).clamp(16, 1 << 30)
+        (budget::SORTED_ROWS.of(memory) / Self::row_bytes(problem)).clamp(16, 1 << 30)
     }
 
     /// Adds a row, from its bytes in some pieces, after all that are there.
@@ -178,7 +178,7 @@ impl SortedRows {
         let dropped = self.key(numbers[count]).to_vec();
         let mut kept = 0;
         for from in 0..numbers.len() {
-            if from.is_multiple_of(tuning::CELLS_BETWEEN_CHECKS) {
+            if from.is_multiple_of(CELLS_BETWEEN_CHECKS) {
                 context.check()?;
             }
             if self.key(from as u32) > &dropped[..] {

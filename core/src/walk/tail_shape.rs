@@ -2,7 +2,20 @@
 
 use super::tree::Tree;
 use crate::arith::Word;
-use crate::model::{Cost, tuning};
+use crate::model::{Cost, budget, tuning};
+
+/// A chunk of several tails is meant to have no more coefficients than this.
+const CHUNK_CELLS: f64 = (1 << 18) as f64;
+/// The most generators in a tail.
+pub(crate) const MOST_TAIL_WIDTH: usize = 256;
+/// Stored tails ignore a bound on the length, and their estimates ignore all, so under bounds they have at most this many rows for each generator.
+const PRUNED_TAIL_ROWS: f64 = 100.0;
+/// A run is encoded row by row, or in short stretches, for about this many rows.
+const EARLY_ROWS: f64 = 40.0;
+/// Filling a table, in nodes: a run that is tried, a remainder, a byte and a chunk.
+const FILLING: [f64; 4] = [0.3, 0.4, 0.085, 5.0];
+/// The bytes of tails that stay in the caches.
+const CACHED_BYTES: f64 = 16e6;
 
 /// The most coefficients in one chunk, which bounds how far a tail can overfill a buffer.
 pub(super) const MOST_CELLS: usize = 1 << 19;
@@ -22,15 +35,16 @@ pub(crate) struct TailCosts {
 }
 
 impl TailCosts {
-    pub(crate) const COUNT: Self = Self::new(0.0, tuning::COUNT_RANGE_AND_RUN, 0.0);
-    pub(crate) const BLOCKS: Self = Self::new(4.0, tuning::BLOCK_RANGE_AND_RUN, 0.0);
+    pub(crate) const COUNT: Self = Self::new(0.0, (0.35, 0.2), 0.0);
+    pub(crate) const BLOCKS: Self = Self::new(4.0, (2.75, 1.0), 0.0);
 
+    /// The times are given in nodes.
     const fn new(cell_bytes: f64, (range, run): (f64, f64), early_row: f64) -> Self {
-        Self { cell_bytes, range, run, early_row }
+        Self { cell_bytes, range: range * tuning::NODE, run: run * tuning::NODE, early_row: early_row * tuning::NODE }
     }
 
     pub(crate) fn listing(cell_bytes: f64) -> Self {
-        Self::new(cell_bytes, tuning::LISTING_RANGE_AND_RUN, tuning::EARLY_ROW)
+        Self::new(cell_bytes, (1.6, 2.0), 0.11)
     }
 }
 
@@ -85,17 +99,17 @@ impl TailShape {
             nodes.push((here, time + here * tuning::DEAD_NODE + here.min(rows) * (tuning::NODE - tuning::DEAD_NODE)));
         }
         let runs = nodes[d - 2].0.min(rows);
-        let early = rows.min(tuning::EARLY_ROWS * runs) * costs.early_row;
+        let early = rows.min(EARLY_ROWS * runs) * costs.early_row;
         let mut best = (Self::NONE, Cost { time: (nodes[d - 2].1 + runs * costs.run + early) * T::COST, bytes: 0.0 });
         // Each thread has scratch space for a chunk.
         let chunk_cells =
-            tuning::CHUNK_CELLS.min((tuning::TAIL_SCRATCH.of(memory) / threads) as f64 / (1.0 + costs.cell_bytes));
-        for level in (d.saturating_sub(tuning::MOST_TAIL_WIDTH).max(1)..d - 1).rev() {
+            CHUNK_CELLS.min((budget::TAIL_SCRATCH.of(memory) / threads) as f64 / (1.0 + costs.cell_bytes));
+        for level in (d.saturating_sub(MOST_TAIL_WIDTH).max(1)..d - 1).rev() {
             let (width, unit) = ((d - level) as f64, estimator.unit(level));
             let slots = (reach / unit).floor() + 1.0;
             let largest = estimator.rows(level, (slots - 1.0) * unit);
             let too_long = largest * width > MOST_CELLS as f64
-                || (tree.linear_bounds.is_some() && largest > tuning::PRUNED_TAIL_ROWS * width);
+                || (tree.linear_bounds.is_some() && largest > PRUNED_TAIL_ROWS * width);
             if slots > f64::from(1u32 << 30) || too_long {
                 continue;
             }
@@ -115,9 +129,9 @@ impl TailShape {
             // The children of one parent take one range for each chunk that they span.
             let (parents, walked) = nodes[level - 1];
             let ranges = parents.min(rows) + nodes[level].0 / f64::from(1u32 << shape.shift);
-            let [each_run, each_slot, each_byte, each_chunk] = tuning::TAIL_FILLING;
+            let [each_run, each_slot, each_byte, each_chunk] = FILLING.map(|nodes| nodes * tuning::NODE);
             let steps = tried * each_run + slots * each_slot + walked + ranges * costs.range;
-            let uncached = if bytes > tuning::TAIL_CACHE.0 { tuning::TAIL_CACHE.1 } else { 0.0 };
+            let uncached = if bytes > CACHED_BYTES { tuning::LISTED_CELL } else { 0.0 };
             let time = steps * T::COST + bytes * each_byte + chunks * each_chunk + rows * uncached;
             if time < best.1.time {
                 best = (shape, Cost { time, bytes });

@@ -4,13 +4,15 @@
 //! down. The paper's stream (T. Barron, arXiv:2405.07989) visits the same tree, and every overshooting candidate too.
 //! The tuned walk avoids those by strides, reachability tables and linear bounds, and aims at one node for each row.
 
+use rug::Integer;
+
 use super::bounds::LinearBounds;
 use super::estimate::WorkEstimator;
 use super::levels::Levels;
 use super::reachability;
 use super::reachability::{ReachabilityTable, TableBudget};
 use crate::arith::Word;
-use crate::model::{Context, Problem, Result, tuning};
+use crate::model::{Context, Problem, Result, budget};
 use crate::predicate::implied::ImpliedBounds;
 
 /// All that the walks over one problem share.
@@ -41,7 +43,20 @@ impl<T: Word> Tree<T> {
         memory: usize,
         context: Context,
     ) -> Result<Option<Self>> {
-        Self::within(problem, bounds, TableBudget::of(memory), tuning::ESTIMATOR_TABLES.of(memory), context)
+        Self::within(problem, bounds, TableBudget::of(memory), budget::ESTIMATOR_TABLES.of(memory), context)
+    }
+
+    /// The same, but with the reachability tables that pricing has built, if it has.
+    pub(crate) fn reusing(
+        problem: &Problem,
+        bounds: Option<&ImpliedBounds>,
+        tables: Option<&[ReachabilityTable<Integer>]>,
+        memory: usize,
+        context: Context,
+    ) -> Result<Option<Self>> {
+        let Some(tables) = tables else { return Self::new(problem, bounds, memory, context) };
+        let narrowed = |_: &Problem, _: &Levels<Integer>| Ok(tables.iter().map(ReachabilityTable::narrow).collect());
+        Self::with_tables(problem, bounds, narrowed, budget::ESTIMATOR_TABLES.of(memory))
     }
 
     pub(crate) fn within(
@@ -51,10 +66,20 @@ impl<T: Word> Tree<T> {
         estimator_memory: usize,
         context: Context,
     ) -> Result<Option<Self>> {
+        let build = |problem: &Problem, levels: &Levels<Integer>| reachability::build(problem, levels, budget, context);
+        Self::with_tables(problem, bounds, build, estimator_memory)
+    }
+
+    fn with_tables(
+        problem: &Problem,
+        bounds: Option<&ImpliedBounds>,
+        tables: impl FnOnce(&Problem, &Levels<Integer>) -> Result<Vec<ReachabilityTable<T>>>,
+        estimator_memory: usize,
+    ) -> Result<Option<Self>> {
         let Some(problem) = problem.reduced().filter(|problem| problem.dimension() > 1) else { return Ok(None) };
         let levels = Levels::new(&problem);
         Ok(Some(Self {
-            reachability: reachability::build(&problem, &levels, budget, context)?,
+            reachability: tables(&problem, &levels)?,
             linear_bounds: bounds.and_then(|bounds| LinearBounds::new(&problem, &levels, bounds)),
             tail_bounds: bounds.and_then(|bounds| LinearBounds::of_coefficients(&problem, &levels, bounds)),
             sure_length: bounds.and_then(|bounds| LinearBounds::of_sure_length(&problem, &levels, bounds)),
@@ -66,5 +91,5 @@ impl<T: Word> Tree<T> {
 
 /// About how many steps of a walk it would take to build the tables of a [`Tree`].
 pub(crate) fn table_cost(problem: &Problem, memory: usize) -> u64 {
-    problem.reduced().map_or(0, |problem| reachability::cost(&problem, TableBudget::of(memory)))
+    TableBudget::of(memory).steps(problem)
 }

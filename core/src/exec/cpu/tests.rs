@@ -14,7 +14,7 @@ fn small_problem() -> impl Strategy<Value = Problem> {
 }
 
 fn job<'a>(set: &'a RowSet<'a>, goal: SliceGoal<'a>, algorithm: Algorithm) -> Job<'a> {
-    Job { set, goal, algorithm, rows_wanted: f64::INFINITY }
+    Job { algorithm, ..Job::new(set, goal) }
 }
 
 /// The position of every candidate, and the rows, by the reference.

@@ -54,7 +54,7 @@ fn check(repeat: bool, workers: impl FnOnce(&Pool)) {
         text.extend_from_slice(result.bytes.as_slice());
         ControlFlow::Continue(())
     };
-    let options = PoolOptions { window: 2500, repeat };
+    let options = PoolOptions { backlog: 2500, repeat };
     workers(&Pool::new(Slice { start: before(ROWS), end: before(0) }, &Tens, options, &Cancel::default(), &mut sink));
     assert!(text == (1..=ROWS).rev().flat_map(|row| Layout::Spaces.encode(&[Integer::from(row)])).collect::<Vec<_>>());
 }

@@ -1,17 +1,25 @@
-//! The commonest questions as methods of a problem. Each is a [`Query`] with errors that carry no data.
+//! The commonest questions as methods of a problem. Each is a [`Query`](crate::Query) with errors that carry no data.
 
 use rug::Integer;
 
-use super::count::CountPlan;
-use super::counts::Counts;
-use super::planner::Planner;
-use super::ranking::Ranking;
-use super::walks::RowOrder;
-use crate::count::formula::Formula;
+use crate::count::plain::PlainCount;
+use crate::exec::job::SliceGoal;
 use crate::exec::settings::Settings;
-use crate::model::{Context, Error, Position, Problem, Result, Slice, tuning};
+use crate::model::{Context, Error, Method, Position, Problem, Result, Slice, budget, tuning};
+use crate::predicate::condition::Predicate;
 use crate::predicate::set::RowSet;
-use crate::walk::tree::Tree;
+use crate::query::counts::Counts;
+use crate::query::kinds::RankQuestion;
+use crate::query::planner::Planner;
+use crate::query::ranking::Ranking;
+use crate::query::rows::Rows;
+use crate::query::shard::shard;
+use crate::walk::price::WalkSample;
+
+/// A search that takes longer, three seconds, is left to the caller of [`Problem::try_count`].
+const LONG_SEARCH: f64 = 3e9;
+/// [`Problem::count_slice`] may take a minute.
+const SLICE_PATIENCE: f64 = 6e10;
 
 /// How the rows of a problem are best counted.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -41,12 +49,17 @@ impl Problem {
 
     /// Counts, unless that needs a long search, which the caller may want to watch or to save.
     pub fn try_count(&self, settings: &Settings) -> Result<Counted> {
-        let plan = Planner::new(settings).plan_count(&RowSet::whole(self), &Slice::ALL, RowOrder::Any);
-        Ok(match plan.map_err(Error::without_data)? {
-            CountPlan::Search(None) => Counted::BySearch(self.clone()),
-            CountPlan::Search(Some(walk)) if walk.cost.time > tuning::CHEAP.0 => Counted::BySearch(self.descending().0),
-            _ => Counted::Exactly(self.count_with(settings)?),
-        })
+        if settings.enumerates() {
+            return Ok(Counted::BySearch(self.clone()));
+        }
+        let favourite =
+            self.query().with(settings).ask(&Slice::ALL, |listing| listing.count_favourite(SliceGoal::Count));
+        let favourite = favourite.map_err(Error::without_data)?;
+        let is_search = matches!(favourite.method, Method::Walk | Method::ReorderedWalk | Method::SortedWalk);
+        if is_search && favourite.cost.time > LONG_SEARCH {
+            return Ok(Counted::BySearch(self.descending().0));
+        }
+        self.count_with(settings).map(Counted::Exactly)
     }
 
     /// Each element from this problem's to `last`, with its count. The elements share their work.
@@ -66,20 +79,19 @@ impl Problem {
 
     /// The rows in `slice` with no long walk, wherever rank is affordable. `None` also if the job is cancelled.
     pub fn count_slice(&self, slice: &Slice, settings: &Settings) -> Option<Integer> {
-        let (planner, set) = (Planner::new(settings).aside(), RowSet::whole(self));
-        let plan = planner.quick_ranking(&set, 2, tuning::SLICE_RANKING).ok()??;
-        planner.build_ranking(&set, plan).ok()?.rows_in(slice).ok()
+        let question = RankQuestion { set: &RowSet::whole(self), queries: 2 };
+        question.quick_answer(&Planner::new(settings), SLICE_PATIENCE)?.rows_in(slice).ok()
     }
 
     /// About how many rows there are, within a few milliseconds. It is infinite past the range of a float.
     pub fn estimate(&self) -> f64 {
-        let formula = Formula::new(self.generators(), self.element(), tuning::PROGRESS_MEMORY);
-        let best = Some(formula.best(Context::NONE))
-            .filter(|best| best.cost.within(tuning::PROGRESS_MEMORY) <= tuning::QUICK_COUNT);
-        let exact = best.and_then(|best| formula.evaluate(best.method, Context::NONE).ok());
-        let sampled =
-            || Tree::bare(self, None).map_or(0.0, |tree| tree.sample_work(&Slice::ALL, tuning::PLAN_SAMPLES, 0).rows);
-        exact.map_or_else(sampled, |count| count.to_f64())
+        let offer =
+            PlainCount::cheapest(self.generators(), self.element(), budget::PROGRESS_MEMORY, Context::NONE).ok();
+        let quick = offer.filter(|offer| offer.candidate.cost.within(budget::PROGRESS_MEMORY) <= tuning::QUICK_COUNT);
+        match quick.and_then(|offer| offer.runner.count(Context::NONE).ok()) {
+            Some(count) => count.to_f64(),
+            None => WalkSample::rough(&RowSet::whole(self), &Slice::ALL).rows,
+        }
     }
 
     /// Prepares for about `queries` ranks or unranks, which decides the tables worth building.
@@ -119,9 +131,53 @@ impl Problem {
         self.shard_of_window(index, count, &Integer::new(), None)
     }
 
-    /// Part `index` of `count` of the window of at most `limit` rows that starts at row `skip`.
-    /// Fails for a true window if the set cannot be ranked.
+    /// Part `index` of `count` of the at most `limit` rows that start at row `skip`.
+    /// With a skip or a limit, it fails if the set cannot be ranked.
     pub fn shard_of_window(&self, index: u64, count: u64, skip: &Integer, limit: Option<&Integer>) -> Result<Slice> {
-        Planner::new(&Settings::default()).shard(self, (index, count), skip, limit).map_err(Error::without_data)
+        shard(self, (index, count), skip, limit, &Planner::new(&Settings::default())).map_err(Error::without_data)
+    }
+
+    /// Every factorization, in descending lexicographic order.
+    ///
+    /// ```
+    /// # use factorset_core::Problem;
+    /// let rows: Vec<_> = Problem::new(18, [6, 9, 20])?.factorizations().collect();
+    /// assert_eq!(rows, [[3, 0, 0], [0, 2, 0]]);
+    /// # Ok::<(), factorset_core::Error>(())
+    /// ```
+    pub fn factorizations(&self) -> Factorizations {
+        Factorizations::of(&RowSet::whole(self))
+    }
+
+    /// The factorizations that `predicate` accepts, in the same order.
+    ///
+    /// ```
+    /// # use factorset_core::{Predicate, Problem};
+    /// let problem = Problem::new(60, [6, 9, 20])?;
+    /// let rows: Vec<_> = problem.factorizations_where(&Predicate::parse("len < 8", &problem)?)?.collect();
+    /// assert_eq!(rows, [[1, 6, 0], [0, 0, 3]]);
+    /// # Ok::<(), factorset_core::Error>(())
+    /// ```
+    pub fn factorizations_where(&self, predicate: &Predicate) -> Result<Factorizations> {
+        Ok(Factorizations::of(&RowSet::new(self, Some(predicate))?))
+    }
+}
+
+/// The iterator of [`Problem::factorizations`] and [`Problem::factorizations_where`].
+#[derive(Debug)]
+pub struct Factorizations(Rows);
+
+impl Factorizations {
+    fn of(set: &RowSet) -> Self {
+        Self(Rows::new(set, Slice::ALL, 0, u128::MAX, &Planner::new(&Settings::default())))
+    }
+}
+
+impl Iterator for Factorizations {
+    type Item = Vec<Integer>;
+
+    fn next(&mut self) -> Option<Vec<Integer>> {
+        // It has no token, and its tables shrink to what the system grants.
+        self.0.next().map(|row| row.expect("memory that the system has just granted"))
     }
 }

@@ -1,0 +1,5 @@
+//! Ways in from earlier releases, kept so that programs go on working. Each is a thin wrapper: [`Set`](crate::Set) does
+//! all that they do.
+
+pub(crate) mod problem;
+pub(crate) mod search;
