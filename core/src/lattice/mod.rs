@@ -11,3 +11,6 @@ pub(crate) mod simplex;
 pub(crate) mod slabs;
 pub(crate) mod todd;
 pub(crate) mod vertices;
+
+#[cfg(test)]
+mod tests;

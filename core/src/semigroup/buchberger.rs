@@ -322,3 +322,47 @@ impl<E: Exponent> Basis<E> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+    use crate::lattice::kernel::short_relations;
+
+    /// By plain division, one step at a time. The first variable is 1, so a monomial has no entry for it.
+    fn normal_form(mut monomial: Vec<i64>, basis: &[&[i64]]) -> Vec<i64> {
+        while let Some(vector) = basis.iter().find(|vector| vector.iter().zip(&monomial).all(|(x, y)| x <= y)) {
+            monomial.iter_mut().zip(*vector).for_each(|(exponent, entry)| *exponent -= entry);
+        }
+        monomial
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { cases: 100, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+
+        #[test]
+        fn every_s_pair_reduces_to_zero(generators in prop::collection::btree_set(20..3000i64, 2..7)) {
+            let big: Vec<Integer> = generators.iter().map(|&g| g.into()).collect();
+            let start = short_relations(&big, Context::NONE).unwrap();
+            let start: Vec<Vec<i64>> = start.iter().rev().map(|vector| vector.iter().map(Integer::to_i64_wrapping).collect()).collect();
+            let weights: Vec<f64> = big.iter().map(Integer::to_f64).collect();
+            let allowance = Allowance { time: Cell::new(1e10), bytes: 1e9, context: Context::NONE };
+            let Ok(complete) = Basis::complete(start.clone(), false, &weights, &allowance) else { panic!("no basis") };
+            for vector in complete.vectors() {
+                prop_assert_eq!(vector.iter().zip(&generators).map(|(a, g)| a * g).sum::<i64>(), 0);
+            }
+            let basis: Vec<&[i64]> = complete.vectors().map(|vector| &vector[1..]).collect();
+            let side = |vector: &[i64], sign: i64| normal_form(vector.iter().map(|entry| (sign * entry).max(0)).collect(), &basis);
+            for vector in &start {
+                prop_assert_eq!(side(&vector[1..], 1), side(&vector[1..], -1));
+            }
+            for (one, other) in basis.iter().flat_map(|one| basis.iter().map(move |other| (one, other))) {
+                let multiple = || one.iter().zip(*other).map(|(x, y)| *x.max(y).max(&0));
+                let reduced_by = |first: &[i64]| normal_form(multiple().zip(first).map(|(x, y)| x - y).collect(), &basis);
+                prop_assert_eq!(reduced_by(one), reduced_by(other));
+            }
+        }
+    }
+}
