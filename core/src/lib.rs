@@ -1,28 +1,35 @@
 //! Factorization sets in numerical semigroups: all vectors `a >= 0` with `a1·g1 + ... + ad·gd = n`.
 //!
-//! Everything starts from a [`Problem`]. Rows always come in descending lexicographic order.
+//! A [`Set`] holds the factorizations of an element, and a [`Semigroup`] stands for the semigroup itself. Rows always come
+//! in descending lexicographic order.
+//!
+//! ```
+//! use factorset_core::{Semigroup, Set, parse_integer};
+//!
+//! let set = Set::new(60, [6, 9, 20])?;
+//! assert_eq!(set.first()?.unwrap(), [10, 0, 0]);
+//! assert_eq!(set.filter("a1 > 0")?.minimize("len")?.unwrap(), [1, 6, 0]);
+//!
+//! let huge = Set::new(parse_integer("10^18")?, [6, 9, 20])?;
+//! assert_eq!(huge.count()?.to_string(), "462962962962962964814814814814815");
+//!
+//! assert_eq!(Semigroup::new([6, 9, 20])?.frobenius()?, 43);
+//! # Ok::<(), factorset_core::Error>(())
+//! ```
 //!
 //! | to | use |
 //! |---|---|
-//! | iterate | [`Problem::factorizations`], [`Problem::factorizations_where`] |
-//! | list, find or fold in parallel | [`Problem::search`] |
-//! | count | [`Problem::count`], [`Problem::counts_to`] |
-//! | rank, unrank, sample | [`Problem::ranking`] |
-//! | split among machines | [`Problem::shard`] |
-//! | get lengths and distances | [`Problem::invariant`], [`Problem::survey_to`] |
-//! | combine conditions, windows and shards, or see a [`Plan`] first | [`Problem::query`] |
-//! | stop or watch a job | [`Cancel`], [`Monitor`], [`Watcher`] |
-//!
-//! ```
-//! use factorset_core::{Problem, parse_integer};
-//!
-//! let problem = Problem::new(60, [6, 9, 20])?;
-//! assert_eq!(problem.factorizations().next().unwrap(), [10, 0, 0]);
-//!
-//! let huge = Problem::new(parse_integer("10^18")?, [6, 9, 20])?;
-//! assert_eq!(huge.count()?.to_string(), "462962962962962964814814814814815");
-//! # Ok::<(), factorset_core::Error>(())
-//! ```
+//! | add a condition | [`Set::filter`] |
+//! | allow a sum between two ends | [`Set::between`] |
+//! | work with amounts such as 12.50 | [`Decimal`] |
+//! | count | [`Set::count`] |
+//! | list | [`Set::rows`] |
+//! | find a row, or the best | [`Set::first`]; [`Set::minimize`], [`Set::maximize`] |
+//! | rank, unrank, sample | [`Set::rank`], [`Set::unrank`], [`Set::sample`] |
+//! | get the invariants of an element | [`Set::lengths`], [`Set::catenary`] and their kin |
+//! | get those of the semigroup | [`Semigroup::frobenius`], [`Semigroup::betti`] and their kin |
+//! | skip, shard, write bytes, sweep a range, or see a [`Plan`] first | [`Set::query`] |
+//! | set threads, memory and devices; stop or watch a job | [`Set::with`] and [`Settings`] |
 //!
 //! The method is that of T. Barron, *GPU-accelerated factorization sets in numerical semigroups via
 //! parallel bounded lexicographic streams*, arXiv:2405.07989.
@@ -39,6 +46,7 @@ mod predicate;
 mod query;
 mod released;
 mod semigroup;
+mod set;
 mod walk;
 
 /// What `factorset-opencl` needs of this crate.
@@ -90,3 +98,5 @@ pub use released::search::Search;
 pub use semigroup::entries::Entries;
 pub use semigroup::facts::Semigroup;
 pub use semigroup::key::{Fact, Key};
+pub use set::decimal::Decimal;
+pub use set::owned::Set;

@@ -128,12 +128,10 @@ fn a_walk_that_stalls_is_relieved() {
 
 #[test]
 fn walks_can_still_be_asked_for_and_too_many_cases_are_walked() {
-    let job = "count 3000 13 37 38 40 41 --where 'len <= 150 or a1 % 3 == 1' --stats";
+    let job = "count 12000 13 37 38 40 41 --where 'len <= 600 or a1 % 3 == 1' --stats";
     let by_formula = run(job);
-    assert!(
-        ["cones", "modular-series"].contains(&by_formula.stats()["method"].as_str().unwrap())
-            || run(&format!("{job} --method cones")).stats()["method"] == "cones"
-    );
+    assert!(["cones", "modular-series"].contains(&by_formula.stats()["method"].as_str().unwrap()));
+    assert_eq!(run(&format!("{job} --method cones")).stats()["method"], "cones");
     for option in ["--enumerate", "--algorithm reference", "--backend opencl"] {
         let ran = run(&format!("{job} {option}"));
         assert!(

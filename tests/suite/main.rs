@@ -16,6 +16,7 @@ mod output;
 mod planner;
 mod predicates;
 mod semigroups;
+mod sets;
 mod shards;
 mod signals;
 mod streams;

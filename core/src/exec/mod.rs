@@ -7,6 +7,7 @@ pub(crate) mod device;
 pub(crate) mod device_worker;
 pub(crate) mod devices;
 pub(crate) mod fill;
+mod in_order;
 pub(crate) mod job;
 pub(crate) mod monitor;
 pub(crate) mod pace;

@@ -47,6 +47,12 @@ impl Predicate {
         Self { nodes, dimension, hides_last: false, cases: OnceLock::new() }
     }
 
+    /// The rows that both accept.
+    pub(crate) fn and(&self, other: &Self) -> Self {
+        let nodes = [&self.nodes[..], &other.nodes, &[Node::Binary(Operator::And)]].concat();
+        Self { hides_last: self.hides_last, ..Self::new(nodes, self.dimension) }
+    }
+
     /// The rows of `base`, or all of so many coefficients, where `sum` is `least` or more.
     pub(crate) fn at_least(base: Option<&Self>, dimension: usize, sum: &LinearSum, least: &Integer) -> Self {
         let mut nodes = vec![Node::Constant(sum.constant.clone())];

@@ -1,0 +1,173 @@
+//! A problem with its window and its conditions.
+
+use rug::Integer;
+
+use crate::exec::settings::Settings;
+use crate::model::{Problem, Result};
+use crate::predicate::condition::Predicate;
+use crate::predicate::objective::{Aim, Objective};
+use crate::predicate::window::Window;
+use crate::query::question::Query;
+use crate::query::rows::Rows;
+use crate::query::sample::Sample;
+
+/// A set of factorizations, in descending lexicographic order. Making one computes nothing.
+///
+/// ```
+/// # use factorset_core::Set;
+/// let all = Set::new(60, [6, 9, 20])?;
+/// assert_eq!(all.count()?, 5);
+/// let few = all.filter("len < 10")?.filter("a3 == 0")?;
+/// assert_eq!(few.rows()?.collect::<Result<Vec<_>, _>>()?, [[7, 2, 0], [4, 4, 0], [1, 6, 0]]);
+/// assert_eq!(few.maximize("a2")?.unwrap(), [1, 6, 0]);
+/// # Ok::<(), factorset_core::Error>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct Set {
+    problem: Problem,
+    sums: Sums,
+    settings: Settings,
+}
+
+#[derive(Debug, Clone)]
+enum Sums {
+    /// The problem's element alone.
+    One(Option<Predicate>),
+    /// From `first` to the problem's element.
+    Between { first: Integer, window: Window },
+}
+
+impl From<Problem> for Set {
+    fn from(problem: Problem) -> Self {
+        Self { problem, sums: Sums::One(None), settings: Settings::default() }
+    }
+}
+
+impl Set {
+    /// The factorizations of `element`. Generators are positive, and may repeat or come in any order.
+    pub fn new<G: Into<Integer>>(element: impl Into<Integer>, generators: impl IntoIterator<Item = G>) -> Result<Self> {
+        Problem::new(element, generators).map(Self::from)
+    }
+
+    /// The factorizations of every element from `first` to `last`, both included, as one set.
+    ///
+    /// ```
+    /// # use factorset_core::Set;
+    /// let near = Set::between(17, 20, [6, 9, 20])?;
+    /// assert_eq!(near.count()?, 3);
+    /// assert_eq!(near.filter("n > 18")?.first()?.unwrap(), [0, 0, 1]);
+    /// # Ok::<(), factorset_core::Error>(())
+    /// ```
+    pub fn between<G: Into<Integer>>(
+        first: impl Into<Integer>,
+        last: impl Into<Integer>,
+        generators: impl IntoIterator<Item = G>,
+    ) -> Result<Self> {
+        let start = Problem::new(first, generators)?;
+        let last = last.into();
+        let window = Window::new(&start, &last)?;
+        let sums = Sums::Between { first: start.element().clone(), window };
+        Ok(Self { problem: start.with_element(last), sums, settings: Settings::default() })
+    }
+
+    /// The same set under these settings.
+    pub fn with(self, settings: &Settings) -> Self {
+        Self { settings: settings.clone(), ..self }
+    }
+
+    /// The rows that also meet `condition`, which is written as for a [`Predicate`]. In a set from [`Self::between`],
+    /// `n` is a row's sum.
+    pub fn filter(&self, condition: &str) -> Result<Self> {
+        let sums = match &self.sums {
+            Sums::One(None) => Sums::One(Some(Predicate::parse(condition, &self.problem)?)),
+            Sums::One(Some(earlier)) => Sums::One(Some(earlier.and(&Predicate::parse(condition, &self.problem)?))),
+            Sums::Between { first, window } => {
+                Sums::Between { first: first.clone(), window: window.filter(condition)? }
+            }
+        };
+        Ok(Self { problem: self.problem.clone(), sums, settings: self.settings.clone() })
+    }
+
+    /// Its generators, and its element or the last of its elements.
+    pub fn problem(&self) -> &Problem {
+        &self.problem
+    }
+
+    /// The first element of a set from [`Self::between`].
+    pub fn first_element(&self) -> Option<&Integer> {
+        match &self.sums {
+            Sums::One(_) => None,
+            Sums::Between { first, .. } => Some(first),
+        }
+    }
+
+    /// One spelling of its conditions, whatever spacing and synonyms were typed. It is for comparing, not for parsing.
+    pub fn condition(&self) -> Option<String> {
+        match &self.sums {
+            Sums::One(predicate) => predicate.as_ref().map(Predicate::to_string),
+            Sums::Between { window, .. } => window.condition().map(str::to_owned),
+        }
+    }
+
+    /// Whether it has all the factorizations of one element.
+    pub fn is_whole(&self) -> bool {
+        matches!(self.sums, Sums::One(None))
+    }
+
+    /// For a part of the listing, a shard, rows as bytes, a range of counts, or a [`Plan`](crate::Plan).
+    pub fn query(&self) -> Query<'_> {
+        let query = match &self.sums {
+            Sums::One(predicate) => self.problem.query().filter(predicate.as_ref()),
+            Sums::Between { window, .. } => window.query(),
+        };
+        query.with(&self.settings)
+    }
+
+    /// The number of rows.
+    pub fn count(&self) -> Result<Integer> {
+        self.query().count()
+    }
+
+    /// The rows, one at a time.
+    pub fn rows(&self) -> Result<Rows> {
+        self.query().rows()
+    }
+
+    /// The first row.
+    pub fn first(&self) -> Result<Option<Vec<Integer>>> {
+        self.query().first()
+    }
+
+    /// The index of `row`, from 0. For many, keep a [`Query::ranking`].
+    pub fn rank(&self, row: &[Integer]) -> Result<Integer> {
+        self.query().rank(row)
+    }
+
+    /// The row at `index`, if there is one. For many, keep a [`Query::ranking`].
+    pub fn unrank(&self, index: impl Into<Integer>) -> Result<Option<Vec<Integer>>> {
+        self.query().ranking(1)?.try_unrank(&index.into())
+    }
+
+    /// `size` rows, drawn as by [`Ranking::sample`](crate::Ranking::sample).
+    pub fn sample(&self, size: u64, seed: u128) -> Result<Sample> {
+        self.query().sample(size, seed)
+    }
+
+    /// The first row of those where the linear `expression` is least.
+    pub fn minimize(&self, expression: &str) -> Result<Option<Vec<Integer>>> {
+        self.query().best(&self.objective(expression, Aim::Minimize)?)
+    }
+
+    /// The first row of those where the linear `expression` is greatest.
+    pub fn maximize(&self, expression: &str) -> Result<Option<Vec<Integer>>> {
+        self.query().best(&self.objective(expression, Aim::Maximize)?)
+    }
+
+    /// Parses `expression` for [`Query::best`] or [`Query::plan_best`].
+    pub fn objective(&self, expression: &str, aim: Aim) -> Result<Objective> {
+        match &self.sums {
+            Sums::One(_) => Objective::parse(expression, aim, &self.problem),
+            Sums::Between { window, .. } => window.objective(expression, aim),
+        }
+    }
+}

@@ -1,0 +1,78 @@
+//! The owned set, decimals, and jobs side by side.
+
+use factorset_core::{Decimal, Error, Integer, Result, Set, Settings};
+use proptest::prelude::*;
+
+use crate::support::{brute, integers, problems, seeded};
+
+fn rows(set: &Set) -> Vec<Vec<Integer>> {
+    set.rows().unwrap().collect::<Result<_>>().unwrap()
+}
+
+proptest! {
+    #![proptest_config(seeded(60))]
+
+    #[test]
+    fn conditions_add_up_and_keep_a_window((n, generators) in problems(2..5, 300.0), width in prop::option::of(0..4u128)) {
+        let first = n.saturating_sub(width.unwrap_or(0));
+        let whole = if width.is_some() { Set::between(first, n, generators.clone()) } else { Set::new(n, generators.clone()) }.unwrap();
+        let set = whole.filter("a1 % 2 == 0 or a2 > 3").unwrap().filter("a1 >= a2").unwrap();
+        let mut all: Vec<Vec<u128>> = (first..=n).flat_map(|element| brute(element, &generators)).collect();
+        all.sort_by(|one, other| other.cmp(one));
+        prop_assert_eq!(whole.count().unwrap(), all.len());
+        all.retain(|row| (row[0] % 2 == 0 || row[1] > 3) && row[0] >= row[1]);
+        let expected: Vec<Vec<Integer>> = all.iter().map(|row| integers(row)).collect();
+        prop_assert_eq!(&rows(&set), &expected);
+        prop_assert_eq!(set.count().unwrap(), expected.len());
+        prop_assert_eq!(set.first().unwrap(), expected.first().cloned());
+        prop_assert_eq!(set.unrank(expected.len()).unwrap(), None);
+        let shortest = all.iter().min_by_key(|row| row.iter().sum::<u128>());
+        prop_assert_eq!(set.minimize("len").unwrap(), shortest.map(|row| integers(row)));
+        if let Some(last) = expected.last() {
+            prop_assert_eq!(set.rank(last).unwrap(), expected.len() - 1);
+            prop_assert!(set.sample(3, 1).unwrap().all(|row| expected.contains(&row.unwrap())));
+        }
+    }
+}
+
+#[test]
+fn invariants_have_types_and_need_a_whole_set() {
+    let set = Set::new(60, [6, 9, 20]).unwrap();
+    assert_eq!((set.min_length(), set.max_length()), (Ok(Some(3.into())), Ok(Some(10.into()))));
+    assert_eq!(set.delta().unwrap(), [1, 4]);
+    assert_eq!(set.elasticity(), Ok(Some((10.into(), 3.into()))));
+    assert_eq!(set.length_distribution().unwrap().len(), 5);
+    let gap = Set::new(43, [6, 9, 20]).unwrap();
+    assert_eq!((gap.lengths(), gap.catenary()), (Ok(Vec::new()), Ok(None)));
+    for part in [set.filter("a1 > 0").unwrap(), Set::between(59, 60, [6, 9, 20]).unwrap()] {
+        assert!(matches!(part.lengths(), Err(Error::Invalid(_))));
+    }
+}
+
+#[test]
+fn a_decimal_is_never_rounded() {
+    let amount = Decimal::parse("-0.0250").unwrap();
+    assert_eq!(amount.to_string(), "-0.025");
+    assert_eq!(amount.clone().scaled(5), Ok((-2500).into()));
+    assert_eq!(amount.scaled(2), Err(Error::Invalid("-0.025 has more than 2 decimal places".into())));
+}
+
+#[test]
+fn jobs_side_by_side_keep_their_order_and_end_at_the_first_error() {
+    let mut settings = Settings::default();
+    settings.threads = Some(4);
+    let job = |item: u32, _: &Settings| {
+        // The others get so far ahead of the first that they must wait for room.
+        if item == 0 {
+            std::thread::sleep(std::time::Duration::from_millis(50));
+        }
+        if item >= 20_000 { Err(item) } else { Ok(item) }
+    };
+    let mut seen = Vec::new();
+    let keep = |item| {
+        seen.push(item);
+        Ok(())
+    };
+    assert_eq!(settings.for_each_in_order(0.., job, keep), Err(20_000));
+    assert!(seen.into_iter().eq(0..20_000));
+}
