@@ -3,9 +3,7 @@
 use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex};
 
-use factorset_core::{
-    Aim, ArrayType, Error, Integer, Invariant, Layout, Objective, Predicate, Problem, Query, Ranking, Settings, Window,
-};
+use factorset_core::{Aim, ArrayType, Error, Integer, Invariant, Layout, Query, Ranking, Settings};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -22,25 +20,9 @@ const TINY: f64 = 20_000.0;
 /// The queries that a ranking is planned for, since it is kept.
 const RANKING_QUERIES: u64 = 16;
 
-struct Rows {
-    /// Of the element, or of the last of a window.
-    problem: Problem,
-    predicate: Option<Predicate>,
-    window: Option<Window>,
-}
-
-impl Rows {
-    fn query(&self, settings: &Settings) -> Query<'_> {
-        self.window
-            .as_ref()
-            .map_or_else(|| self.problem.query().filter(self.predicate.as_ref()), Window::query)
-            .with(settings)
-    }
-}
-
 #[pyclass(frozen, module = "factorset._native")]
 pub(crate) struct Set {
-    rows: Arc<Rows>,
+    rows: Arc<factorset_core::Set>,
     engine: Py<Engine>,
     is_tiny: bool,
     /// With the job whose token it heeds.
@@ -58,7 +40,7 @@ impl Set {
         py: Python,
         question: impl FnOnce(Query) -> factorset_core::Result<T> + Send,
     ) -> PyResult<T> {
-        self.engine.get().job(py)?.run(py, self.is_tiny, |settings| question(self.rows.query(settings)))
+        self.engine.get().job(py)?.run(py, self.is_tiny, |settings| question(self.rows.query().with(settings)))
     }
 
     fn ranked<T: Send>(
@@ -72,8 +54,8 @@ impl Set {
                 Some(kept) => kept,
                 None => {
                     let job = self.engine.get().job(py)?;
-                    let ranking =
-                        job.run(py, self.is_tiny, |settings| self.rows.query(settings).ranking(RANKING_QUERIES))?;
+                    let ranking = job
+                        .run(py, self.is_tiny, |settings| self.rows.query().with(settings).ranking(RANKING_QUERIES))?;
                     lock(&self.ranking).insert((Arc::new(ranking), job)).clone()
                 }
             };
@@ -86,7 +68,7 @@ impl Set {
     }
 
     fn shape(&self) -> RowShape {
-        RowShape { columns: self.rows.problem.dimension(), is_wide: self.rows.problem.array_type().is_err() }
+        RowShape { columns: self.rows.problem().dimension(), is_wide: self.rows.problem().array_type().is_err() }
     }
 
     fn listing(&self, py: Python, batch: usize, source: Box<Source>) -> PyResult<Listing> {
@@ -97,7 +79,7 @@ impl Set {
         let rows = Arc::clone(&self.rows);
         let shape = self.shape();
         Box::new(move |settings, from, receive| {
-            let query = rows.query(settings).skip(skip.clone() + from);
+            let query = rows.query().with(settings).skip(skip.clone() + from);
             match &limit {
                 Some(limit) => shape.list(&query.limit(limit.clone() - from), receive),
                 None => shape.list(&query, receive),
@@ -121,27 +103,19 @@ impl Set {
         condition: Option<&str>,
         engine: Py<Engine>,
     ) -> PyResult<Self> {
-        let problem =
-            Problem::new(convert::integer(first)?, convert::integers(&generators)?).map_err(convert::error)?;
-        let rows = match last.map(convert::integer).transpose()? {
-            None => Rows {
-                predicate: condition.map(|text| Predicate::parse(text, &problem)).transpose().map_err(bad_text)?,
-                window: None,
-                problem,
-            },
-            Some(last) => {
-                let whole = Window::new(&problem, &last).map_err(convert::error)?;
-                let window = condition.map(|text| whole.filter(text)).transpose().map_err(bad_text)?.unwrap_or(whole);
-                Rows {
-                    problem: Problem::new(last, problem.generators()).map_err(convert::error)?,
-                    predicate: None,
-                    window: Some(window),
-                }
-            }
+        let first = convert::integer(first)?;
+        let generators = convert::integers(&generators)?;
+        let rows = match last {
+            None => factorset_core::Set::new(first, generators),
+            Some(last) => factorset_core::Set::between(first, convert::integer(last)?, generators),
         };
-        let (n, generators) = (rows.problem.element().to_f64(), rows.problem.generators());
+        let mut rows = rows.map_err(convert::error)?;
+        if let Some(text) = condition {
+            rows = rows.filter(text).map_err(bad_text)?;
+        }
+        let (n, generators) = (rows.problem().element().to_f64(), rows.problem().generators());
         let prefixes: f64 = generators[..generators.len() - 1].iter().map(|g| (n / g.to_f64()).floor() + 1.0).product();
-        let is_plain = rows.predicate.is_none() && rows.window.is_none() && engine.get().leaves_the_choice();
+        let is_plain = rows.is_whole() && engine.get().leaves_the_choice();
         Ok(Self {
             is_tiny: is_plain && prefixes < TINY && n < 1e6 && generators.len() < 64,
             rows: Arc::new(rows),
@@ -160,17 +134,13 @@ impl Set {
 
     fn best<'py>(&self, py: Python<'py>, expression: &str, greatest: bool) -> PyResult<Option<Object<'py>>> {
         let aim = if greatest { Aim::Maximize } else { Aim::Minimize };
-        let objective = match &self.rows.window {
-            Some(window) => window.objective(expression, aim),
-            None => Objective::parse(expression, aim, &self.rows.problem),
-        };
-        let objective = objective.map_err(bad_text)?;
+        let objective = self.rows.objective(expression, aim).map_err(bad_text)?;
         Self::row(py, self.ask(py, |query| query.best(&objective))?)
     }
 
     /// Raises `ValueError`, and says why, unless `row` is in the set.
     fn check(&self, row: Vec<Object>) -> PyResult<()> {
-        self.rows.query(&Settings::default()).check_row(&convert::integers(&row)?).map_err(convert::error)
+        self.rows.query().check_row(&convert::integers(&row)?).map_err(convert::error)
     }
 
     fn rank<'py>(&self, py: Python<'py>, row: Vec<Object>) -> PyResult<Object<'py>> {
@@ -185,7 +155,7 @@ impl Set {
 
     fn sample<'py>(&self, py: Python<'py>, size: u64, seed: u128) -> PyResult<Vec<Object<'py>>> {
         let draw = |settings: &Settings| {
-            self.rows.query(settings).sample(size, seed)?.collect::<factorset_core::Result<Vec<_>>>()
+            self.rows.query().with(settings).sample(size, seed)?.collect::<factorset_core::Result<Vec<_>>>()
         };
         let rows = self.engine.get().job(py)?.run(py, self.is_tiny && size < 100, draw)?;
         rows.iter().map(|row| convert::tuple(py, row)).collect()
@@ -202,7 +172,7 @@ impl Set {
         let shape = self.shape();
         let end = convert::integer(count)?;
         let source: Box<Source> = Box::new(move |settings, from, receive| {
-            shape.list_reversed(&rows.query(settings), end.clone() - from, receive)
+            shape.list_reversed(&rows.query().with(settings), end.clone() - from, receive)
         });
         self.listing(count.py(), 1, source).map(Tuples)
     }
@@ -220,14 +190,14 @@ impl Set {
 
     /// The name of the 64-bit type that holds every coefficient.
     fn dtype(&self) -> PyResult<&'static str> {
-        let kind = self.rows.problem.array_type().map_err(|_| PyValueError::new_err(TOO_WIDE))?;
+        let kind = self.rows.problem().array_type().map_err(|_| PyValueError::new_err(TOO_WIDE))?;
         Ok(if kind == ArrayType::Int64 { "int64" } else { "uint64" })
     }
 
     /// For a set of just so many `rows`. The workers write them, in turn.
     fn array<'py>(&self, rows: usize, dtype: &Object<'py>) -> PyResult<Object<'py>> {
         self.dtype()?;
-        let mut array = Array::new(rows, self.rows.problem.dimension(), dtype)?;
+        let mut array = Array::new(rows, self.rows.problem().dimension(), dtype)?;
         let mut cells = array.cells();
         self.ask(dtype.py(), |query| {
             let mut outcome = Ok(());
@@ -258,7 +228,8 @@ impl Set {
         let (py, last) = (last.py(), convert::integer(last)?);
         let counts = |settings: &Settings| {
             self.rows
-                .query(settings)
+                .query()
+                .with(settings)
                 .counts_to(last)?
                 .map(|item| Ok(item?.1))
                 .collect::<factorset_core::Result<Vec<_>>>()
@@ -275,9 +246,9 @@ impl Set {
             .collect::<PyResult<Vec<_>>>()?;
         let lines = self.engine.get().job(py)?.run(py, false, |settings| {
             if names.is_empty() {
-                wanted = self.rows.problem.cheap_invariants(last.clone(), settings)?;
+                wanted = self.rows.problem().cheap_invariants(last.clone(), settings)?;
             }
-            let survey = self.rows.query(settings).survey_to(last, &wanted)?;
+            let survey = self.rows.query().with(settings).survey_to(last, &wanted)?;
             survey.refusal().cloned().map_or(Ok(()), Err)?;
             survey.collect::<factorset_core::Result<Vec<_>>>()
         })?;

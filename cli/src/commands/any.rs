@@ -5,19 +5,21 @@ use factorset_core::{Aim, Integer};
 use crate::args::Any;
 use crate::engine::explain;
 use crate::error::Result;
-use crate::input::set::Set;
+use crate::input::subject::marked;
 use crate::job::run::Request;
 use crate::job::stored::Command;
 
 /// Returns whether a row was found.
 pub(super) fn run(args: &Any) -> Result<bool> {
-    let set = Set::read(&args.searching.subject, &args.searching.selection)?;
+    let numbers = args.searching.subject.numbers(&args.searching.selection)?;
+    let request = Request::new(Command::Any, &args.searching, &numbers, Integer::new(), None)?;
     let aims = [("--minimize", &args.minimize, Aim::Minimize), ("--maximize", &args.maximize, Aim::Maximize)];
-    let objective = aims
-        .into_iter()
-        .find_map(|(option, text, aim)| Some(set.objective(option, text.as_deref()?, aim)))
-        .transpose()?;
-    let request = Request::new(Command::Any, &args.searching, set, Integer::new(), None)?;
+    let mut objective = None;
+    for (option, text, aim) in aims {
+        if let Some(text) = text {
+            objective = Some(request.set.objective(text, aim).map_err(|error| marked(option, text, error))?);
+        }
+    }
     if args.searching.engine.explain {
         let query = request.query();
         return explain(&objective.map_or_else(|| query.plan_first(), |objective| query.plan_best(&objective))?)

@@ -5,8 +5,7 @@ use factorset_core::{Integer, Problem};
 use crate::args::Count;
 use crate::engine::{Engine, explain};
 use crate::error::{Error, Result};
-use crate::input::set::Set;
-use crate::input::subject::{self, Spread};
+use crate::input::subject::{self, Numbers, Spread};
 use crate::job::run::Request;
 use crate::job::stored::Command;
 use crate::meter::{Meter, Remedy};
@@ -19,12 +18,12 @@ pub(super) fn run(args: &Count) -> Result<()> {
     let numbers = args.searching.subject.numbers(selection)?;
     match &numbers.last {
         Some((Spread::Range, last)) if !args.total && !selection.is_decimal() => range(args, &numbers.problem, last),
-        _ => one(args, Set::new(numbers, selection)?),
+        _ => one(args, &numbers),
     }
 }
 
-fn one(args: &Count, set: Set) -> Result<()> {
-    let request = Request::new(Command::Count, &args.searching, set, Integer::new(), None)?;
+fn one(args: &Count, numbers: &Numbers) -> Result<()> {
+    let request = Request::new(Command::Count, &args.searching, numbers, Integer::new(), None)?;
     if args.searching.engine.explain {
         return explain(&request.query().enumerate(args.enumerate).plan_count()?);
     }

@@ -5,14 +5,13 @@ use factorset_core::Integer;
 use crate::args::Rank;
 use crate::engine::{Engine, explain};
 use crate::error::Result;
-use crate::input::set::Set;
 use crate::input::subject;
 use crate::input::text::Options;
 use crate::meter::{Meter, Remedy};
 use crate::output::file::Output;
 
 pub(super) fn run(args: &Rank) -> Result<()> {
-    let set = Set::read(&args.subject, &args.selection)?;
+    let set = args.subject.numbers(&args.selection)?.set(&args.selection)?;
     let row = subject::numbers(std::slice::from_ref(&args.of), "--of", Options::default())?.values;
     set.query().check_row(&row)?;
     let engine = Engine::new(&args.engine)?;
@@ -26,6 +25,6 @@ pub(super) fn run(args: &Rank) -> Result<()> {
     drop(meter);
     output.write(format!("{rank}\n").as_bytes())?;
     output.commit()?;
-    engine.finish(&set.problem, Integer::ONE);
+    engine.finish(set.problem(), Integer::ONE);
     Ok(())
 }

@@ -3,7 +3,6 @@
 use crate::args::Sample;
 use crate::engine::{Engine, explain};
 use crate::error::{Error, Result};
-use crate::input::set::Set;
 use crate::meter::{Meter, Remedy};
 use crate::output::file::Output;
 use crate::output::format::Frame;
@@ -18,8 +17,8 @@ fn system_seed() -> Result<u128> {
 }
 
 pub(super) fn run(args: &Sample) -> Result<()> {
-    let set = Set::read(&args.subject, &args.selection)?;
-    let frame = Frame::of_rows(args.destination.format(), &set.problem)?;
+    let set = args.subject.numbers(&args.selection)?.set(&args.selection)?;
+    let frame = Frame::of_rows(args.destination.format(), set.problem())?;
     let engine = Engine::new(&args.engine)?;
     let query = set.query().with(&engine.settings);
     if args.engine.explain {
@@ -31,11 +30,11 @@ pub(super) fn run(args: &Sample) -> Result<()> {
     let sample = query.sample(args.size, seed)?;
     let size = factorset_core::Integer::from(sample.size());
     if size < args.size {
-        let cause = if set.is_plain() { "the element has no factorization" } else { "the set has no row" };
+        let cause = if set.is_whole() { "the element has no factorization" } else { "the set has no row" };
         stderr::note(&format!("{cause}, so the sample is empty"));
     }
     table::write(output, &frame, &size, sample.map(|row| Ok(row?)))?;
     drop(meter);
-    engine.finish(&set.problem, &size);
+    engine.finish(set.problem(), &size);
     Ok(())
 }

@@ -15,7 +15,7 @@ mod nested;
 mod one_column;
 pub(crate) mod read;
 mod rows;
-pub(crate) mod set;
+mod set;
 pub(crate) mod subject;
 mod table;
 pub(crate) mod text;

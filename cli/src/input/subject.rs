@@ -3,9 +3,9 @@
 use std::fs::File;
 use std::io::Read;
 
-use factorset_core::{Integer, Predicate, Problem};
+use factorset_core::{Decimal, Integer, Predicate, Problem};
 
-use super::decimal::Decimal;
+use super::decimal;
 use super::text::Options;
 use super::values::List;
 use super::{decode, read};
@@ -29,7 +29,7 @@ pub(crate) enum Spread {
 /// An element, or the two numbers that name several.
 fn elements(text: &str, allows_point: bool) -> Result<(Decimal, Option<(Spread, Decimal)>)> {
     let read = |part: &str| {
-        Decimal::parse(part, allows_point)
+        decimal::parse(part, allows_point)
             .map_err(|error| Error::Input(format!("bad element {}: {error}", quote(part.trim()))))
     };
     let inner = text.trim().strip_prefix('[').and_then(|rest| rest.strip_suffix(']')).unwrap_or(text);
@@ -117,7 +117,8 @@ impl Subject {
             .copied()
             .chain(second.iter().map(|second| second.1.places))
             .fold(first.places, u32::max);
-        let (mut scaled, scale) = (List::default(), |number: Decimal| number.scaled(places).map_err(Error::Input));
+        let (mut scaled, scale) =
+            (List::default(), |number: Decimal| number.scaled(places).map_err(|error| Error::Input(error.to_string())));
         for (digits, places) in generators.values.into_iter().zip(generators.places) {
             scaled.push(Decimal { digits: scale(Decimal { digits, places })?, places: 0 }).map_err(Error::Input)?;
         }

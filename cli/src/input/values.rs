@@ -1,8 +1,8 @@
 //! From cells to integers, within the limits.
 
-use factorset_core::Integer;
+use factorset_core::{Decimal, Integer};
 
-use super::decimal::Decimal;
+use super::decimal;
 use super::frame::{encloses, without_constructor};
 use super::text::{Text, is_missing, is_separator};
 
@@ -61,7 +61,7 @@ impl List {
 
     pub(super) fn push_cell(&mut self, text: &str, source: &Text) -> Result<(), String> {
         let (read, is_file) =
-            (|part: &str, allows_point| Decimal::parse(part.trim_matches(is_separator), allows_point), source.is_file);
+            (|part: &str, allows_point| decimal::parse(part.trim_matches(is_separator), allows_point), source.is_file);
         if is_file && is_rounded_notation(text) {
             return Err(ROUNDED_NOTATION.to_owned());
         }

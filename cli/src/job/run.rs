@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
-use factorset_core::{Batch, Extent, Integer, Query, Slice};
+use factorset_core::{Batch, Extent, Integer, Query, Set, Slice};
 
 use super::checkpoint::Checkpoint;
 use super::claim::Claim;
@@ -15,7 +15,7 @@ use crate::args::Searching;
 use crate::checksum::Checksum;
 use crate::engine::Engine;
 use crate::error::{Error, Result};
-use crate::input::set::Set;
+use crate::input::subject::Numbers;
 use crate::meter::{Meter, Remedy};
 use crate::options::ShardChoice;
 use crate::output::file::Output;
@@ -82,10 +82,11 @@ impl<'a> Request<'a> {
     pub(crate) fn new(
         command: Command,
         args: &'a Searching,
-        set: Set,
+        numbers: &Numbers,
         skip: Integer,
         limit: Option<Integer>,
     ) -> Result<Self> {
+        let set = numbers.set(&args.selection)?;
         let shard = match args.long_run.shard {
             Some(ShardChoice::Auto) => Some(launcher::shard()?),
             Some(ShardChoice::Fixed(index, count)) => Some((index, count)),
@@ -93,11 +94,11 @@ impl<'a> Request<'a> {
         };
         let identity = Identity {
             command,
-            n: Natural(set.problem.element().clone()),
-            generators: naturals(set.problem.generators()),
+            n: Natural(set.problem().element().clone()),
+            generators: naturals(set.problem().generators()),
             condition: set.condition(),
-            from: set.first().cloned().map(Natural),
-            places: (set.places > 0).then_some(set.places),
+            from: set.first_element().cloned().map(Natural),
+            places: (numbers.places > 0).then_some(numbers.places),
             format: args.destination.format(),
             skip: Natural(skip),
             limit: limit.map(Natural),
@@ -270,7 +271,7 @@ impl Run<'_> {
         }
         self.claim.into_iter().for_each(Claim::release);
         let rows = state.record.rows.0.clone();
-        self.request.engine.finish(&self.request.set.problem, &Integer::from(&rows - &self.earlier_rows));
+        self.request.engine.finish(self.request.set.problem(), &Integer::from(&rows - &self.earlier_rows));
         Ok(rows)
     }
 }
