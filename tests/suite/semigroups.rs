@@ -1,6 +1,7 @@
 //! The semigroup itself, and the finer invariants of an element, against their definitions.
 
-use std::collections::BTreeSet;
+use std::collections::btree_map::Entry;
+use std::collections::{BTreeMap, BTreeSet};
 
 use factorset_core::{Fact, Integer, Invariant, Key, Method, Problem, Semigroup, Value};
 use proptest::prelude::*;
@@ -142,19 +143,38 @@ proptest! {
 
     #[test]
     fn the_methods_agree_on_larger_generators(generators in coprime(30..400, 3..8), scale in 0..3u32) {
-        // Adding a multiple of the least generator to the others makes exponents pass a word.
         let least = *generators.iter().min().unwrap();
         let shifted = generators.iter().map(|&g| Integer::from(g) + if g > least { Integer::from(least) << (35 * scale) } else { 0.into() });
         let shifted: Vec<Integer> = shifted.collect();
-        let with = |method| Semigroup::new(shifted.clone()).unwrap().with(&forcing(method).0);
-        let (by_table, by_ideal) = (with(Method::Apery), with(Method::LatticeIdeal));
-        for key in [Key::Frobenius, Key::Genus, Key::PseudoFrobenius, Key::AperySet, Key::Presentation, Key::Catenary] {
-            prop_assert_eq!(by_table.get(key).unwrap(), by_ideal.get(key).unwrap(), "{:?}", key);
+        let ((table_settings, table_monitor), (ideal_settings, ideal_monitor)) = (forcing(Method::Apery), forcing(Method::LatticeIdeal));
+        let with = |settings| Semigroup::new(shifted.clone()).unwrap().with(settings);
+        let (by_table, by_ideal) = (with(&table_settings), with(&ideal_settings));
+        if scale < 2 {
+            for key in [Key::Frobenius, Key::Genus, Key::PseudoFrobenius, Key::AperySet, Key::Presentation, Key::Catenary] {
+                prop_assert_eq!(by_table.get(key).unwrap(), by_ideal.get(key).unwrap(), "{:?}", key);
+            }
+            prop_assert!(table_monitor.methods().contains(&Method::Apery) && !table_monitor.methods().contains(&Method::LatticeIdeal));
+        } else {
+            // These pass a word, where the table does not apply. Shortest paths in big integers stand in for it.
+            let mut paths = BTreeSet::from([Integer::new()]);
+            let mut apery = BTreeMap::new();
+            while let Some(w) = paths.pop_first() {
+                if let Entry::Vacant(class) = apery.entry(Integer::from(&w % least)) {
+                    paths.extend(shifted.iter().map(|g| Integer::from(&w + g)));
+                    class.insert(w);
+                }
+            }
+            prop_assert_eq!(by_ideal.frobenius().unwrap(), Integer::from(apery.values().max().unwrap() - least));
+            prop_assert_eq!(by_ideal.genus().unwrap(), apery.values().map(|w| Integer::from(w / least)).sum::<Integer>());
+            prop_assert!(by_ideal.apery_set().unwrap().eq(apery.into_values()));
         }
+        prop_assert!(ideal_monitor.methods().contains(&Method::LatticeIdeal) && !ideal_monitor.methods().contains(&Method::Apery));
         let (Fact::Value(Value::Number(frobenius)), problem) = (by_ideal.get(Key::Frobenius).unwrap(), |n| Problem::new(n, shifted.clone()).unwrap()) else { panic!() };
         prop_assert!(problem(frobenius.clone()).query().first().unwrap().is_none() && by_ideal.contains(&(frobenius + 1u32)).unwrap());
         if scale == 0 && generators.len() < 6 {
-            prop_assert_eq!(with(Method::Fringes).get(Key::Delta).unwrap(), by_ideal.get(Key::Delta).unwrap());
+            let (settings, monitor) = forcing(Method::Fringes);
+            prop_assert_eq!(with(&settings).delta().unwrap(), by_ideal.delta().unwrap());
+            prop_assert!(monitor.methods().contains(&Method::Fringes));
         }
     }
 
@@ -244,4 +264,17 @@ fn the_graph_has_a_colour_for_each_class_and_an_edge_for_each_near_pair() {
     run("plot graph 6000 6 9 20 -o -").refused(2, "limit of 400");
     run("plot graph 43 6 9 20 -o -").refused(2, "no factorization");
     assert_eq!(run("plot omega 0..100 6 9 20 -o -").text().matches("<circle").count(), 101 - 22);
+}
+
+#[test]
+fn long_lists_need_no_more_memory_than_the_apery_set() {
+    // As big integers either list would take several times this budget.
+    let job = "semigroup 100003 100019 100043 --memory 2M --format json";
+    let report = |key: &str| serde_json::from_str::<serde_json::Value>(&run(&format!("{job} --only {key}")).text());
+    let apery: Vec<u64> = serde_json::from_value(report("apery").unwrap()["apery"].take()).unwrap();
+    assert_eq!(apery.len(), 100_003);
+    assert!(apery.iter().zip(0..).all(|(w, class)| w % 100_003 == class));
+    assert_eq!(report("frobenius").unwrap()["frobenius"], apery.iter().max().unwrap() - 100_003);
+    let gaps = run("semigroup 600 601 --only gaps --memory 2M").text();
+    assert!(gaps.starts_with("gaps  {1..599, 602..1199, ") && gaps.ends_with(", 358798, 358799, 359399}\n"));
 }

@@ -9,7 +9,7 @@ use crate::input::subject;
 use crate::meter::{Meter, Remedy};
 use crate::output::file::Output;
 
-use crate::output::report::Style;
+use crate::output::report::{Item, Style};
 use crate::output::table::Lines;
 use crate::stderr;
 
@@ -66,7 +66,8 @@ pub(super) fn run(args: &Invariants) -> Result<()> {
         let (n, values) = item?;
         meter.take_if(|_| !style.is_range);
 
-        let values: Vec<Fact> = std::iter::once(Value::Number(n)).chain(values).map(Fact::Value).collect();
+        let values: Vec<Item> =
+            std::iter::once(Value::Number(n)).chain(values).map(Fact::Value).map(Item::Fact).collect();
         lines.push(style.entry(&values, index == 0).as_bytes())?;
     }
     drop(meter);

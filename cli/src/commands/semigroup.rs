@@ -1,10 +1,8 @@
 //! `factorset semigroup`.
 
-use std::collections::BTreeMap;
 use std::io::Read;
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Condvar, Mutex, PoisonError};
 
 use factorset_core::{Fact, Integer, Key, Problem, Semigroup, Settings, Value};
 
@@ -15,13 +13,9 @@ use crate::input::text::Options;
 use crate::input::{lines, read, subject};
 use crate::meter::{Meter, Remedy};
 use crate::output::file::Output;
-use crate::output::report::Style;
+use crate::output::report::{Item, Style};
 use crate::output::table::Lines;
 use crate::stderr;
-use crate::sync::lock;
-
-/// The results that may wait for an earlier one.
-const MOST_WAITING: usize = 1 << 12;
 
 pub(super) fn run(args: &args::Semigroup) -> Result<()> {
     let (format, engine) = (Style::check(args.destination.format())?, Engine::new(&args.engine)?);
@@ -51,14 +45,23 @@ pub(super) fn run(args: &args::Semigroup) -> Result<()> {
         return explain(&semigroup.plan(&if named.is_empty() { possible() } else { named })?);
     }
     let (output, meter) = (create()?, Meter::start(&engine.monitor, Remedy::Smaller, false));
-    // A key that would be refused is named before any other takes its time.
+    // A key that would be refused is named before any other takes its time. That depends on the minimal generators.
+    semigroup.minimal_generators()?;
     semigroup.plan(&named)?;
-    let (mut keys, mut facts, mut left_out) = (Vec::new(), Vec::new(), Vec::new());
+    let mut keys = Vec::new();
+    let mut items = Vec::new();
+    let mut left_out = Vec::new();
     for &key in if named.is_empty() { Key::ALL } else { &named } {
-        match if named.is_empty() { semigroup.get_if_quick(key)? } else { Some(semigroup.get(key)?) } {
-            Some(fact) => {
+        let item = match key {
+            _ if named.is_empty() => semigroup.get_if_quick(key)?.map(Item::Fact),
+            Key::AperySet => Some(Item::List(semigroup.apery_set()?)),
+            Key::Gaps => Some(Item::Set(semigroup.gaps()?)),
+            _ => Some(Item::Fact(semigroup.get(key)?)),
+        };
+        match item {
+            Some(item) => {
                 keys.push(key);
-                facts.push(fact);
+                items.push(item);
             }
             None => left_out.push(key.name()),
         }
@@ -71,7 +74,7 @@ pub(super) fn run(args: &args::Semigroup) -> Result<()> {
         ));
     }
     let (style, mut lines) = (style(&keys), Lines::new(output, false));
-    lines.push(style.entry(&facts, true).as_bytes())?;
+    lines.push_text(|out| style.write_entry(out, &items, true))?;
     lines.push(style.ending(true))?;
     lines.commit()?;
     engine.finish(&problem, Integer::ONE);
@@ -99,91 +102,47 @@ struct Sweep<'a> {
     name: String,
 }
 
-/// Results go out in order. The first error ends them.
-struct Results {
-    lines: Lines,
-    written: usize,
-    waiting: BTreeMap<usize, Result<String>>,
-    failure: Option<Error>,
-}
-
 impl Sweep<'_> {
     fn entry(&self, text: &str, is_first: bool, settings: &Settings, left_out: &AtomicBool) -> Result<String> {
         let semigroup = Semigroup::new(read::typed(text, false).map_err(Error::Input)?.values)?.with(settings);
-        let fact = |&key: &Key| match self.only_quick {
-            false => semigroup.get(key),
-            true => semigroup.get_if_quick(key).map(|fact| {
-                left_out.fetch_or(fact.is_none(), Ordering::Relaxed);
-                fact.unwrap_or(Fact::Value(Value::Undefined))
-            }),
-        };
-        Ok(self.style.entry(&self.keys.iter().map(fact).collect::<factorset_core::Result<Vec<_>>>()?, is_first))
+        let mut items = Vec::new();
+        for &key in self.keys {
+            let fact = if self.only_quick { semigroup.get_if_quick(key)? } else { Some(semigroup.get(key)?) };
+            left_out.fetch_or(fact.is_none(), Ordering::Relaxed);
+            items.push(Item::Fact(fact.unwrap_or(Fact::Value(Value::Undefined))));
+        }
+        Ok(self.style.entry(&items, is_first))
     }
 
     /// Returns the number of semigroups.
     fn run(&self, reader: Box<dyn Read + Send>, output: Output, engine: &Engine) -> Result<usize> {
-        let threads =
-            engine.settings.threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
         let mut settings = engine.settings.clone();
-        (settings.threads, settings.memory) = (Some(1), settings.memory / threads);
         settings.monitor = settings.monitor.filter(|_| engine.stats);
         let note = |note: String| stderr::note(&format!("{}: {note}", self.name));
-        let source = Mutex::new(lines::Lines::new(reader, note).enumerate());
-        let results = Mutex::new(Results {
-            lines: Lines::new(output, true),
-            written: 0,
-            waiting: BTreeMap::new(),
-            failure: None,
-        });
-        let (room, left_out, has_failed) = (Condvar::new(), AtomicBool::new(false), AtomicBool::new(false));
-        let work = || {
-            while let Some((place, (line, text))) =
-                (!has_failed.load(Ordering::Relaxed)).then(|| lock(&source).next()).flatten()
-            {
+        let left_out = AtomicBool::new(false);
+        let mut lines = Lines::new(output, true);
+        let mut written = 0;
+        let outcome = settings.for_each_in_order(
+            lines::Lines::new(reader, note).enumerate(),
+            |(place, (line, text)), settings| {
                 let entry =
-                    text.map_err(Error::Input).and_then(|text| self.entry(&text, place == 0, &settings, &left_out));
-                has_failed.fetch_or(entry.is_err(), Ordering::Relaxed);
-                let mut guard = lock(&results);
-                let Results { lines, written, waiting, failure } = &mut *guard;
-                let was_full = waiting.len() >= MOST_WAITING;
-                waiting.insert(
-                    place,
-                    entry.map_err(|error| error.reworded(|cause| format!("{}: line {line}: {cause}", self.name))),
-                );
-                while let Some(entry) = waiting.remove(written).filter(|_| failure.is_none()) {
-                    (*failure, *written) = (entry.and_then(|entry| lines.push(entry.as_bytes())).err(), *written + 1);
-                }
-                if failure.is_some() {
-                    has_failed.store(true, Ordering::Relaxed);
-                    settings.cancel.cancel();
-                }
-                if was_full {
-                    room.notify_all();
-                }
-                let is_full = |results: &mut Results| {
-                    results.waiting.len() >= MOST_WAITING && results.failure.is_none() && results.written < place
-                };
-                drop(room.wait_while(guard, is_full).unwrap_or_else(PoisonError::into_inner));
-            }
-        };
-        std::thread::scope(|scope| {
-            (1..threads).take_while(|_| std::thread::Builder::new().spawn_scoped(scope, work).is_ok()).count();
-            work();
-        });
-        let Results { mut lines, written, failure, .. } = results.into_inner().unwrap_or_else(PoisonError::into_inner);
+                    text.map_err(Error::Input).and_then(|text| self.entry(&text, place == 0, settings, &left_out));
+                entry.map_err(|error| error.reworded(|cause| format!("{}: line {line}: {cause}", self.name)))
+            },
+            |entry| lines.push(entry.as_bytes()).map(|()| written += 1),
+        );
         if left_out.into_inner() {
             stderr::note("keys that would be slow are left empty; ask for them with --only");
         }
-        let before = written - usize::from(failure.is_some());
-        if let (Some(Error::Input(cause)), 1..) = (&failure, before) {
+        if let (Err(Error::Input(cause)), 1..) = (&outcome, written) {
             lines.push(self.style.ending(true))?;
             let kept = lines
                 .into_output()?
                 .set_aside()?
-                .map(|path| format!(". The {before} results before it are in {}", path.display()));
+                .map(|path| format!(". The {written} results before it are in {}", path.display()));
             return Err(Error::Input(format!("{cause}{}", kept.unwrap_or_default())));
         }
-        failure.map_or(Ok(()), Err)?;
+        outcome?;
         lines.push(self.style.ending(written > 0))?;
         lines.commit().map(|()| written)
     }

@@ -1,6 +1,8 @@
 //! Named values, in each format.
 
-use factorset_core::{Fact, Integer, Value};
+use std::fmt::{self, Write};
+
+use factorset_core::{Entries, Fact, Integer, Value};
 
 use super::format::Format;
 use crate::error::{Error, Result};
@@ -13,54 +15,126 @@ pub(crate) struct Style<'a> {
     pub(crate) digits: usize,
 }
 
-fn joined(items: impl Iterator<Item = String>, separator: &str) -> String {
-    items.collect::<Vec<_>>().join(separator)
+/// A value of a report. The long lists of a semigroup are written as they are read, and never held.
+pub(crate) enum Item {
+    Fact(Fact),
+    List(Entries),
+    Set(Entries),
 }
 
-fn bracketed(values: &[Integer]) -> String {
-    format!("[{}]", joined(values.iter().map(Integer::to_string), ", "))
+#[derive(Clone, Copy, PartialEq)]
+enum Notation {
+    Json,
+    Gap,
+    /// For a person.
+    Text,
 }
 
-/// A value in JSON or, with `gap`, in GAP.
-fn literal(fact: &Fact, gap: bool) -> String {
-    let value = match fact {
-        Fact::Value(value) => value,
-        Fact::Flag(flag) => return flag.to_string(),
-        Fact::List(values) => return bracketed(values),
-        Fact::Relations(pairs) => {
-            return format!(
-                "[{}]",
-                joined(pairs.iter().map(|[one, other]| format!("[{}, {}]", bracketed(one), bracketed(other))), ", ")
-            );
+/// Writes each of `items` with `write`, and `separator` between them.
+fn separated<T>(
+    out: &mut dyn Write,
+    items: impl IntoIterator<Item = T>,
+    separator: &str,
+    mut write: impl FnMut(&mut dyn Write, T) -> fmt::Result,
+) -> fmt::Result {
+    for (index, item) in items.into_iter().enumerate() {
+        if index > 0 {
+            out.write_str(separator)?;
         }
-        other => return format!("\"{other:?}\""),
-    };
-    match value {
-        Value::Undefined => if gap { "fail" } else { "null" }.to_owned(),
-        Value::Fraction(..) if !gap => format!("\"{value}\""),
-        Value::Number(_) | Value::Fraction(..) => value.to_string(),
-        Value::Set(values) => bracketed(values),
-        Value::Pairs(pairs) => {
-            format!("[{}]", joined(pairs.iter().map(|(length, rows)| format!("[{length}, {rows}]")), ", "))
-        }
+        write(out, item)?;
+    }
+    Ok(())
+}
+
+/// A machine word is written several times faster than a big integer.
+fn number(out: &mut dyn Write, value: Integer) -> fmt::Result {
+    match value.to_u64() {
+        Some(word) => write!(out, "{word}"),
+        None => write!(out, "{value}"),
     }
 }
 
-/// A value for a person. Runs of consecutive numbers in a set are written `7..10`.
-fn readable(fact: &Fact) -> String {
-    let values = match fact {
-        Fact::Value(Value::Set(values)) => values,
-        Fact::Value(value) => return value.to_string(),
-        Fact::Relations(pairs) if !pairs.is_empty() => {
-            return joined(pairs.iter().map(|[one, other]| format!("{} ~ {}", bracketed(one), bracketed(other))), "; ");
+fn bracketed<T>(
+    out: &mut dyn Write,
+    items: impl IntoIterator<Item = T>,
+    write: impl FnMut(&mut dyn Write, T) -> fmt::Result,
+) -> fmt::Result {
+    out.write_char('[')?;
+    separated(out, items, ", ", write)?;
+    out.write_char(']')
+}
+
+/// For a person, three or more consecutive numbers are written `7..10`.
+fn set(out: &mut dyn Write, values: impl Iterator<Item = Integer>, notation: Notation) -> fmt::Result {
+    if notation != Notation::Text {
+        return bracketed(out, values, number);
+    }
+    let mut values = values.peekable();
+    let runs = std::iter::from_fn(|| {
+        let first = values.next()?;
+        let mut end = Integer::from(&first + 1u32);
+        while values.next_if_eq(&end).is_some() {
+            end += 1u32;
         }
-        other => return literal(other, false),
-    };
-    let run = |run: &[Integer]| match run {
-        [first, _, .., last] => format!("{first}..{last}"),
-        _ => joined(run.iter().map(Integer::to_string), ", "),
-    };
-    format!("{{{}}}", joined(values.chunk_by(|low, high| Integer::from(high - low) == 1).map(run), ", "))
+        Some((first, end - 1u32))
+    });
+    out.write_char('{')?;
+    separated(out, runs, ", ", |out, (first, last)| {
+        let joint = match Integer::from(&last - &first).to_u8() {
+            Some(0) => return number(out, first),
+            Some(1) => ", ",
+            _ => "..",
+        };
+        number(out, first)?;
+        out.write_str(joint)?;
+        number(out, last)
+    })?;
+    out.write_char('}')
+}
+
+fn value(out: &mut dyn Write, value: &Value, notation: Notation) -> fmt::Result {
+    match (value, notation) {
+        (Value::Set(values), _) => set(out, values.iter().cloned(), notation),
+        (Value::Undefined, Notation::Json) => out.write_str("null"),
+        (Value::Undefined, Notation::Gap) => out.write_str("fail"),
+        (Value::Fraction(..), Notation::Json) => write!(out, "\"{value}\""),
+        (Value::Pairs(pairs), Notation::Json | Notation::Gap) => {
+            bracketed(out, pairs, |out, (length, rows)| write!(out, "[{length}, {rows}]"))
+        }
+        _ => write!(out, "{value}"),
+    }
+}
+
+impl Item {
+    fn write(&self, out: &mut dyn Write, notation: Notation) -> fmt::Result {
+        let list = |out: &mut dyn Write, values: &Vec<Integer>| bracketed(out, values.iter().cloned(), number);
+        match self {
+            Self::List(entries) => bracketed(out, entries.clone(), number),
+            Self::Set(entries) => set(out, entries.clone(), notation),
+            Self::Fact(Fact::Value(inner)) => value(out, inner, notation),
+            Self::Fact(Fact::Flag(flag)) => write!(out, "{flag}"),
+            Self::Fact(Fact::List(values)) => list(out, values),
+            Self::Fact(Fact::Relations(pairs)) if notation == Notation::Text && !pairs.is_empty() => {
+                separated(out, pairs, "; ", |out, pair| separated(out, pair, " ~ ", list))
+            }
+            Self::Fact(Fact::Relations(pairs)) => bracketed(out, pairs, |out, pair| bracketed(out, pair, list)),
+            Self::Fact(other) => write!(out, "\"{other:?}\""),
+        }
+    }
+
+    fn write_csv(&self, out: &mut dyn Write) -> fmt::Result {
+        match self {
+            Self::Fact(Fact::Value(Value::Undefined)) => Ok(()),
+            Self::Fact(Fact::Value(Value::Number(_) | Value::Fraction(..)) | Fact::Flag(_)) => {
+                self.write(out, Notation::Text)
+            }
+            _ => {
+                out.write_char('"')?;
+                self.write(out, Notation::Json)?;
+                out.write_char('"')
+            }
+        }
+    }
 }
 
 impl Style<'_> {
@@ -83,47 +157,73 @@ impl Style<'_> {
         }
     }
 
-    /// The text for one element, with the header if it is the `first`.
-    pub(crate) fn entry(&self, values: &[Fact], first: bool) -> String {
-        let pairs = || self.keys.iter().zip(values);
-        let object = || {
-            format!("{{{}}}", joined(pairs().map(|(key, value)| format!("\"{key}\": {}", literal(value, false))), ", "))
-        };
-        let item =
-            |text: String| if self.is_range { format!("{}\n{text}", if first { "[" } else { "," }) } else { text };
-        let with_header = |line: &dyn Fn(Vec<String>) -> String, cell: fn(&Fact) -> String| {
-            let header = if first { line(self.keys.iter().map(ToString::to_string).collect()) } else { String::new() };
-            header + &line(values.iter().map(cell).collect())
-        };
+    /// The text for one element or semigroup, with the header if it is the first.
+    pub(crate) fn entry(&self, items: &[Item], is_first: bool) -> String {
+        let mut text = String::new();
+        self.write_entry(&mut text, items, is_first).expect("a string takes any text");
+        text
+    }
+
+    pub(crate) fn write_entry(&self, out: &mut dyn Write, items: &[Item], is_first: bool) -> fmt::Result {
+        let mut pairs = self.keys.iter().zip(items);
+        if self.is_range && matches!(self.format, Format::Json | Format::Gap) {
+            out.write_str(if is_first { "[\n" } else { ",\n" })?;
+        }
         match self.format {
-            Format::Jsonl => object() + "\n",
-            Format::Json => item(object()),
-            Format::Gap => item(format!(
-                "rec({})",
-                joined(pairs().map(|(key, value)| format!("{key} := {}", literal(value, true))), ", ")
-            )),
-            Format::Csv => with_header(&|cells| cells.join(",") + "\n", |value| match value {
-                Fact::Value(Value::Undefined) => String::new(),
-                Fact::Value(Value::Number(_) | Value::Fraction(..)) | Fact::Flag(_) => readable(value),
-                _ => format!("\"{}\"", literal(value, false)),
-            }),
-            _ if self.is_range => with_header(&|cells| self.aligned(&cells), readable),
+            Format::Json | Format::Jsonl => {
+                out.write_char('{')?;
+                separated(out, pairs, ", ", |out, (key, item)| {
+                    write!(out, "\"{key}\": ")?;
+                    item.write(out, Notation::Json)
+                })?;
+                out.write_str(if self.format == Format::Jsonl { "}\n" } else { "}" })
+            }
+            Format::Gap => {
+                out.write_str("rec(")?;
+                separated(out, pairs, ", ", |out, (key, item)| {
+                    write!(out, "{key} := ")?;
+                    item.write(out, Notation::Gap)
+                })?;
+                out.write_char(')')
+            }
+            Format::Csv => {
+                if is_first {
+                    writeln!(out, "{}", self.keys.join(","))?;
+                }
+                separated(out, items, ",", |out, item| item.write_csv(out))?;
+                out.write_char('\n')
+            }
+            _ if self.is_range => {
+                if is_first {
+                    self.write_aligned(out, |column, line| line.write_str(self.keys[column]))?;
+                }
+                self.write_aligned(out, |column, line| items[column].write(line, Notation::Text))
+            }
             _ => {
                 let width = self.keys.iter().map(|key| key.len()).max().unwrap_or(0);
-                pairs().map(|(key, value)| format!("{key:<width$}  {}\n", readable(value))).collect()
+                pairs.try_for_each(|(key, item)| {
+                    write!(out, "{key:<width$}  ")?;
+                    item.write(out, Notation::Text)?;
+                    out.write_char('\n')
+                })
             }
         }
     }
 
     /// Lines go out as they come, so widths are fixed beforehand and a long cell pushes the rest along.
-    fn aligned(&self, cells: &[String]) -> String {
-        let width = |key: &str| match key {
-            "n" => self.digits.min(100),
-            "lengths" | "betti" | "pseudo_frobenius" | "minimal_generators" => 24,
-            "count" | "delta" => 12,
-            _ => key.len(),
-        };
-        let line = joined(self.keys.iter().zip(cells).map(|(key, cell)| format!("{cell:<0$}", width(key))), "  ");
-        format!("{}\n", line.trim_end())
+    fn write_aligned(&self, out: &mut dyn Write, cell: impl Fn(usize, &mut String) -> fmt::Result) -> fmt::Result {
+        let mut line = String::new();
+        for (column, &key) in self.keys.iter().enumerate() {
+            let width = match key {
+                "n" => self.digits.min(100),
+                "lengths" | "betti" | "pseudo_frobenius" | "minimal_generators" => 24,
+                "count" | "delta" => 12,
+                _ => key.len(),
+            };
+            let end = line.len() + width;
+            cell(column, &mut line)?;
+            line.extend(std::iter::repeat_n(' ', end.saturating_sub(line.len()) + 2));
+        }
+        writeln!(out, "{}", line.trim_end())
     }
 }

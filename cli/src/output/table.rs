@@ -1,5 +1,6 @@
 //! Results that come a line at a time.
 
+use std::fmt;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
@@ -61,6 +62,15 @@ impl Lines {
         if buffer.pending.len() >= LARGE_WRITE { buffer.flush() } else { Ok(()) }
     }
 
+    /// Pushes whatever `write` writes, however long that is.
+    pub(crate) fn push_text(&mut self, write: impl FnOnce(&mut dyn fmt::Write) -> fmt::Result) -> Result<()> {
+        let mut text = Text { lines: self, pending: String::new(), outcome: Ok(()) };
+        // It fails only where a push has, whose error is kept.
+        let _ = write(&mut text);
+        text.outcome?;
+        text.lines.push(text.pending.as_bytes())
+    }
+
     /// Writes what is left, and gives the output back.
     pub(crate) fn into_output(self) -> Result<Output> {
         let mut buffer = lock(&self.0);
@@ -77,6 +87,23 @@ impl Drop for Lines {
     fn drop(&mut self) {
         // The error that ends the command is the one to report.
         let _ = lock(&self.0).flush();
+    }
+}
+
+struct Text<'a> {
+    lines: &'a mut Lines,
+    pending: String,
+    outcome: Result<()>,
+}
+
+impl fmt::Write for Text<'_> {
+    fn write_str(&mut self, piece: &str) -> fmt::Result {
+        self.pending.push_str(piece);
+        if self.pending.len() >= LARGE_WRITE {
+            self.outcome = self.lines.push(self.pending.as_bytes());
+            self.pending.clear();
+        }
+        self.outcome.as_ref().map_or(Err(fmt::Error), |()| Ok(()))
     }
 }
 
