@@ -10,6 +10,8 @@ import lattice
 import listing
 import module
 import pairs
+import prices
+import questions
 import release
 import searching
 import semigroups
@@ -29,6 +31,8 @@ SECTIONS = {
     "semigroups": semigroups.semigroups,
     "python": module.module,
     "checkpoints": searching.checkpoints,
+    "questions": questions.questions,
+    "prices": prices.prices,
     "release": release.compare,
 }
 

@@ -1,0 +1,126 @@
+"""Measures the constants of core/src/model/tuning.rs, each on a job where it is most of the price."""
+
+import json
+import random
+import re
+import statistics
+import subprocess
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from measure import GENERATORS, ROOT, factorset, median, output, require, show, table
+from peers import Peers
+
+# These are no times of work but rules of the race, whose outcome the section `questions` measures.
+RULES = {"TOO_LONG", "LONG", "MOMENT", "QUICK_COUNT", "HEAD_START", "RIVAL_SHARE", "OVERDUE"}
+UNITS = {"ms": 1e-3, "seconds": 1.0, "minutes": 60.0}
+
+
+@dataclass
+class Job:
+    """With `units`, the constant is the time over so many. Without, it is scaled by the time over the plan's price."""
+
+    constant: str
+    arguments: list[object]
+    units: float | None = None
+
+
+def drawn(count: int, digits: int) -> list[int]:
+    draw = random.Random(count * digits)
+    return sorted((draw.randrange(10 ** (digits - 1), 10**digits) for _ in range(count)), reverse=True)
+
+
+def rows_of(*subject: object) -> int:
+    return int(output(factorset("count", *subject)))
+
+
+def jobs() -> Iterator[Job]:
+    five, seven = GENERATORS[:5], GENERATORS[:7]
+    mixed = ["--where", "a1*a2 + a3*a4 > a5*a5"]
+    walk, pairs = ["--method", "walk"], ["--method", "heads-tails"]
+    sparse = drawn(8, 6)
+    yield Job("PRICING", ["count", 10**7, *sparse, "--explain"], 1)
+    yield Job("FORMULA_PRICING", ["count", "0..1999", *five, "--where", "a1 >= 1"], 2000)
+    yield Job("LEVEL_PRICING", ["count", 10**7, *drawn(60, 6), "--enumerate", *walk, "--explain"], 60)
+    yield Job("SEARCH_START", ["count", "0..9999", 1009, 1013, 1019, "--enumerate"], 10_000)
+    yield Job("STEP", ["count", 10**10, *drawn(6, 8), *walk])
+    bounded = ["--where", "max <= 200", "--method", "sorted-walk"]
+    yield Job("BOUNDED_STEP", ["list", 6 * 10**9, *drawn(6, 8), *bounded])
+    # Nearly every value of the first coefficient leaves what the other two cannot make.
+    yield Job("DEAD_NODE", ["count", 10**9, 37, 10**6 + 3, 10**6 + 33, *walk], 10**9 / 37)
+    yield Job("NODE", ["count", 10**6, *GENERATORS[:4], *walk])
+    yield Job("LISTED_CELL", ["list", 4000, *seven], 7 * rows_of(4000, *seven))
+    yield Job("BLOCK_CELL", ["count", 20_000, *five, *mixed, *walk])
+    lengths = ["invariants", 10_000, *five, "--only", "length_distribution"]
+    yield Job("LENGTH_OF_ROW", [*lengths, *walk])
+    yield Job("REFERENCE_CELL", ["count", 1500, *seven, "--algorithm", "reference"])
+    yield Job("SORTED_CELL", ["list", 6000, *five, "--method", "sorted-walk"])
+    device = ["--enumerate", "--backend", "opencl"]
+    prefixes = 300_000**2 / (2 * 37 * 38)
+    yield Job("KERNEL_NODE", ["count", 300_000, 37, 38, 41, 100_003, *device, *walk], prefixes)
+    # Each value of the first coefficient is a head, and there are two tails. A shard is never reordered.
+    heads = ["count", 10**9, 37, 1, 10**9 - 7, "--where", "a1*a2 > a3*a3", "--shard", "1/2", *pairs]
+    yield Job("DEVICE_HEAD", [*heads, *device], 10**9 / 37 / 2)
+    yield Job("THREAD_HEAD", heads, 10**9 / 37 / 2)
+    yield Job("PAIR_TAIL", ["count", 1500, *GENERATORS, *mixed, *pairs])
+    yield Job("PAIR_OPERATION", ["count", 40_000, *five, *mixed, *pairs])
+    yield Job("PAIR_LENGTH", [*lengths, *pairs])
+    yield Job("FORMULA_START", ["count", "0..9999", 6, 9, 20, "--method", "closed-form"], 10_000)
+    yield Job("FORMULA_TERM", ["count", 10**6, 2, 3, 5, 53, "--method", "peeling"], 10**6 / 53)
+    yield Job("CASE_BOUND", ["count", "0..999", *range(1000, 1200), "--where", "max <= 1"], 1000 * 200)
+    yield Job("EUCLID_STEP", ["count", 10**12, *drawn(4, 8), "--method", "peeling"])
+    yield Job("SERIES_CELL", ["count", 10**5, *drawn(300, 4), "--method", "series"])
+    yield Job("HALVING_CELL", ["count", "10^30", *drawn(10, 4), "--method", "series"])
+    yield Job("MODULAR_CELL", ["count", 10**5, *drawn(300, 4), "--method", "modular-series"])
+    yield Job("TABLE_COUNT", ["count", "0..999999", *five], 10**6)
+    cones = ["--method", "cones"]
+    yield Job("TABLEAU_ENTRY", ["count", 100, *[1] * 10, "--where", "max <= 25", *cones])
+    yield Job("CONE_SPLIT", ["count", 10**9, *drawn(7, 6), *cones])
+    yield Job("CONE_VALUE", ["count", "10^150", *drawn(6, 5), *cones])
+    yield Job("BIG_SPLIT", ["count", "10^70", *drawn(4, 60), *cones])
+    lattice = ["--method", "lattice"]
+    yield Job("SLAB", ["any", "10^14", *drawn(20, 9), *lattice])
+    yield Job("LATTICE_NODE", ["list", 3 * 10**11, *drawn(10, 10), *lattice])
+    yield Job("LATTICE_GROWTH", ["list", 5 * 10**10, *drawn(18, 10), *lattice])
+    yield Job("LATTICE_CELL", ["list", 4000, *five, *lattice])
+    subset = drawn(40, 10)
+    yield Job("HALVES_HEAD", ["count", sum(subset[::2]), *subset, "--where", "max <= 1", "--method", "halves"])
+    yield Job("HALVES_CELL", ["list", 6000, *five, "--method", "halves"])
+    yield Job("TRADED_CELL", ["invariants", 3000, *five, "--only", "tame"], 5 * rows_of(3000, *five))
+
+
+def seconds_of(command: list[str]) -> float:
+    """As the command measures itself, where it says so. That leaves out the start of the process."""
+    if "--explain" in command:
+        return median(command) - median(factorset("count", 1, 1))
+    ran = subprocess.run([*command, "--stats"], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, timeout=60)
+    require(ran.returncode <= 1, f"{command} failed")
+    return float(json.loads(ran.stderr.splitlines()[-1])["seconds"])
+
+
+def price_of(command: list[str]) -> float:
+    found = re.search(r"^time +[a-z ]+([\d.]+) (\w+)", output([*command, "--explain"]), re.MULTILINE)
+    require(found is not None and found[2] in UNITS, f"{command} has no price in minutes or less")
+    return float(found[1]) * UNITS[found[2]] if found else 0.0
+
+
+def prices(_: Peers) -> None:
+    source = (ROOT / "core/src/model/tuning.rs").read_text()
+    values = dict(re.findall(r"const (\w+): f64 = (.+);", source))
+    every = list(jobs())
+    measured = {job.constant for job in every}
+    require(measured | RULES == set(values), f"{(measured | RULES) ^ set(values)} need a job, or have gone")
+
+    def rows() -> Iterator[list[object]]:
+        for job in every:
+            command = factorset(*job.arguments, "--threads", 1)
+            seconds = statistics.median(seconds_of(command) for _ in range(3))
+            value = float(values[job.constant])
+            implied = seconds * 1e9 / job.units if job.units else value * seconds / price_of(command)
+            if job.constant == "LATTICE_GROWTH":
+                # It is the base of a power, whose exponent is the dimension of its job.
+                implied = value * (implied / value) ** (1 / 17)
+            yield [f"`{job.constant}`", show(seconds), f"{value:.3g}", f"{implied:.3g}"]
+
+    text = "Each constant, in nanoseconds, beside the value at which its job's price would be the time measured."
+    table("Prices", text, ["constant", "its job takes", "in the source", "measured"], rows())

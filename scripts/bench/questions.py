@@ -1,0 +1,150 @@
+"""Random ordinary questions: how many are answered, and how far the default is from the best forced method."""
+
+import os
+import random
+import subprocess
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from measure import factorset, marked, ratio, require, show, table
+from peers import Peers
+
+SEED = int(os.environ.get("QUESTIONS_SEED", "1"))
+QUESTIONS = int(os.environ.get("QUESTIONS", "360"))
+LIMIT = 4.0
+# The default may take this many times as long as the best forced method, and this many seconds more.
+FACTOR = 5.0
+GRACE = 0.1
+
+SEARCHES = ["walk", "lattice", "halves", "sorted-walk"]
+FORMULAS = ["series", "interpolation", "peeling", "modular-series", "cones"]
+METHODS = {
+    "counts": [*FORMULAS, *SEARCHES, "reordered-walk", "heads-tails"],
+    "first rows": [*SEARCHES, "heads-tails"],
+    "listings": SEARCHES,
+    "samples": [*SEARCHES, "suffix-counts", "cones"],
+    "best rows": ["lattice", "bisection"],
+    "invariants": ["sweep", "residues", "fringes", "walk", "lattice", "apery", "lattice-ideal"],
+}
+
+
+@dataclass
+class Outcome:
+    kind: str
+    arguments: list[str]
+    # Seconds, or infinity for no answer within the limit.
+    default: float
+    best: float
+    best_method: str
+
+    def is_slow(self) -> bool:
+        return min(self.default, LIMIT) > FACTOR * self.best + GRACE
+
+
+def draw_generators(draw: random.Random) -> list[int]:
+    count = round(3 * 100 ** (draw.random() ** 2))
+    most_digits = draw.randint(1, 10)
+    is_mixed = draw.random() < 0.3
+    sizes = [draw.randint(1, most_digits) if is_mixed else most_digits for _ in range(count)]
+    return [draw.randrange(max(2, 10 ** (digits - 1)), 10**digits) for digits in sizes]
+
+
+def draw_condition(draw: random.Random, row: list[int]) -> str:
+    """A condition that `row` meets or nearly meets, so that the set is seldom plainly empty."""
+    i, j, k = draw.sample(range(len(row)), 3)
+    modulus = draw.randint(2, 7)
+    clauses = [
+        f"len <= {sum(row)}",
+        f"len == {sum(row)}",
+        f"max <= {max(row)}",
+        f"a{i + 1} >= {row[i]}",
+        f"a{i + 1} == a{j + 1}",
+        f"a{i + 1} + 2*a{j + 1} <= {row[i] + 2 * row[j] + 1}",
+        f"a{k + 1} % {modulus} == {row[k] % modulus}",
+        f"support <= {sum(a > 0 for a in row)}",
+        f"a{i + 1}*a{j + 1} >= a{k + 1}",
+    ]
+    return draw.choice([" and ", " and ", " or "]).join(draw.sample(clauses, draw.randint(1, 2)))
+
+
+def draw_question(draw: random.Random, kind: str) -> list[str]:
+    generators = draw_generators(draw)
+    # The element is that of a random row, with 3 to 3000 terms.
+    row = [0] * len(generators)
+    for index in draw.choices(range(len(row)), k=round(3 * 1000 ** draw.random())):
+        row[index] += 1
+    subject = [str(sum(a * g for a, g in zip(row, generators, strict=True))), *map(str, generators)]
+    if kind == "invariants":
+        if draw.random() < 0.4:
+            key = draw.choice(["frobenius", "genus", "betti"])
+            return ["semigroup", *subject[1:], str(generators[0] + 1), "--only", key]
+        return ["invariants", *subject, "--only", draw.choice(["min_length", "max_length", "lengths", "delta"])]
+    if draw.random() < 0.5:
+        subject += ["--where", draw_condition(draw, row)]
+    if kind == "best rows":
+        places = draw.sample(range(len(row)), min(len(row), 5))
+        gain = " + ".join(f"{draw.randint(1, 20)}*a{place + 1}" for place in places)
+        return ["any", *subject, draw.choice(["--minimize", "--maximize"]), draw.choice(["len", gain])]
+    return {
+        "counts": ["count", *subject],
+        "first rows": ["any", *subject],
+        "listings": ["list", *subject, "--limit", str(10 ** draw.randint(1, 5))],
+        "samples": ["sample", *subject, "--size", str(10 ** draw.randint(0, 2)), "--seed", "1"],
+    }[kind]
+
+
+def attempt(command: list[str], limit: float) -> tuple[float, bytes]:
+    """The seconds and the output. A refusal, like a job that passes the limit, takes for ever."""
+    started = time.perf_counter()
+    try:
+        ran = subprocess.run(command, capture_output=True, timeout=limit)
+    except subprocess.TimeoutExpired:
+        return float("inf"), b""
+    require(0 <= ran.returncode <= 4 and b"panicked" not in ran.stderr, f"{command} crashed")
+    return (time.perf_counter() - started if ran.returncode <= 1 else float("inf")), ran.stdout
+
+
+def outcome_of(kind: str, arguments: list[str]) -> Outcome:
+    default, answer = attempt(factorset(*arguments), LIMIT)
+    outcome = Outcome(kind, arguments, default, default, "default")
+    for method in METHODS[kind]:
+        # A method that is slower than the best so far changes no figure. With no answer to beat, one that takes over
+        # a fifth of the limit cannot put the default past its target.
+        limit = outcome.best if default < LIMIT else min(outcome.best, LIMIT / FACTOR)
+        seconds, other = attempt(factorset(*arguments, "--method", method), limit)
+        if seconds < outcome.best:
+            require(other == answer or default >= LIMIT, f"{method} gives another answer to {arguments}")
+            outcome.best, outcome.best_method = seconds, method
+    return outcome
+
+
+def summary(name: str, outcomes: list[Outcome]) -> list[object]:
+    solvable = [outcome for outcome in outcomes if outcome.best < LIMIT]
+    answered = sum(outcome.default < LIMIT for outcome in outcomes)
+    overall = sum(min(outcome.default, LIMIT) for outcome in solvable) / sum(outcome.best for outcome in solvable)
+    slow = sum(outcome.is_slow() for outcome in outcomes)
+    share = f"{answered / len(outcomes):.0%}"
+    return [name, len(outcomes), share, ratio(overall, name != "all" or overall <= 1.5), marked(slow, slow == 0)]
+
+
+def questions(_: Peers) -> None:
+    draw = random.Random(SEED)
+    kinds = [list(METHODS)[index % len(METHODS)] for index in range(QUESTIONS)]
+    outcomes = [outcome_of(kind, draw_question(draw, kind)) for kind in kinds]
+
+    def rows() -> Iterator[list[object]]:
+        for kind in METHODS:
+            yield summary(kind, [outcome for outcome in outcomes if outcome.kind == kind])
+        yield summary("all", outcomes)
+
+    text = (
+        f"Seed {SEED}: 3 to 300 generators of 1 to 10 digits, and half of the sets with a condition. The default is "
+        f"compared with the best forced method. The targets are {FACTOR:g} times its time plus {GRACE} s on every "
+        "question, and 1.5 times over all."
+    )
+    header = ["questions", "drawn", f"answered in {LIMIT:g} s", "time over the best", "past the target"]
+    table("Random questions", text, header, rows())
+    for outcome in filter(Outcome.is_slow, outcomes):
+        times = f"{show(outcome.default)}, and {show(outcome.best)} by {outcome.best_method}"
+        print(f"\n- {times}: `{subprocess.list2cmdline(outcome.arguments)}`")
