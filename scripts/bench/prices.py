@@ -12,7 +12,7 @@ from measure import GENERATORS, ROOT, factorset, median, output, require, show, 
 from peers import Peers
 
 # These are no times of work but rules of the race, whose outcome the section `questions` measures.
-RULES = {"TOO_LONG", "LONG", "MOMENT", "QUICK_COUNT", "HEAD_START", "RIVAL_SHARE", "OVERDUE"}
+RULES = {"TOO_LONG", "TRIAL", "LONG", "MOMENT", "QUICK_COUNT", "HEAD_START", "RIVAL_SHARE", "OVERDUE"}
 UNITS = {"ms": 1e-3, "seconds": 1.0, "minutes": 60.0}
 
 

@@ -11,6 +11,8 @@ impl Fraction {
     }
 }
 
+/// The favourite of a race, whose rivals share the rest. The shares below are then shares of that.
+pub(crate) const FAVOURITE: Fraction = Fraction(3, 4);
 /// The tables of CPU threads that work alone.
 pub(crate) const CPU_TABLES: Fraction = Fraction(3, 4);
 /// The tables of CPU threads that work beside devices.

@@ -142,6 +142,8 @@ pub(crate) struct Lineup<R> {
     /// The best price, which runs if the race is not over within `allowance` nanoseconds.
     pub(crate) priced: Option<Offer<R>>,
     pub(crate) allowance: f64,
+    /// What ends a race that is only a trial, once its allowance is spent.
+    pub(crate) refusal: Option<Error>,
 }
 
 impl<R> Lineup<R> {
@@ -240,7 +242,25 @@ impl Chooser {
         let looks_better = raced.first().is_some_and(|offer| offer.candidate.cost.time < price);
         let allowance = if looks_better { price } else { (price - tuning::HEAD_START) * tuning::RIVAL_SHARE };
         raced.retain(|offer| offer.candidate.least_time() < allowance || priced.is_none());
-        Ok(Lineup { raced, priced, allowance })
+        Ok(Lineup { raced, priced, allowance, refusal: None })
+    }
+
+    /// The same, but where even the best guess passes `patience`, the race is only a short trial.
+    pub(crate) fn lineup_or_trial<R>(&self, task: &str, mut offers: Vec<Offer<R>>, patience: f64) -> Result<Lineup<R>> {
+        offers.sort_by(|one, other| one.candidate.cost.time.total_cmp(&other.candidate.cost.time));
+        let as_if_priced = |offer: &Offer<R>| Candidate { trust: Trust::Priced, ..offer.candidate };
+        let candidates: Vec<Candidate> = offers.iter().map(as_if_priced).collect();
+        let mut lineup = self.lineup(task, offers, patience)?;
+        if lineup.priced.is_none() && lineup.raced.iter().all(|offer| offer.candidate.cost.time > patience) {
+            let refusal = self.refusal(task, &candidates, patience);
+            lineup.raced.retain(|offer| offer.candidate.least_time() < tuning::TRIAL);
+            if lineup.raced.is_empty() {
+                return Err(refusal);
+            }
+            lineup.allowance = tuning::TRIAL;
+            lineup.refusal = Some(refusal);
+        }
+        Ok(lineup)
     }
 
     fn refusal(&self, task: &str, candidates: &[Candidate], patience: f64) -> Error {

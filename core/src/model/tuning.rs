@@ -7,6 +7,8 @@
 
 /// What surely takes longer, about three hours, is refused unless a search was asked for.
 pub(crate) const TOO_LONG: f64 = 1e13;
+/// What is only guessed to take that long is tried for two seconds first.
+pub(crate) const TRIAL: f64 = 2e9;
 /// A job that takes longer, ten minutes, is announced.
 pub(crate) const LONG: f64 = 6e11;
 /// What a person hardly notices, and so the most that goes into an estimate.

@@ -5,7 +5,8 @@ use crate::exec::device::DeviceTraits;
 use crate::exec::monitor::Monitor;
 use crate::exec::settings::{Backend, Settings};
 use crate::model::{
-    Algorithm, Cancel, Candidate, Chooser, Context, Lineup, Method, Offer, Precision, Result, thread_count, tuning,
+    Algorithm, Cancel, Candidate, Chooser, Context, Lineup, Method, Offer, Precision, Result, budget, thread_count,
+    tuning,
 };
 
 /// It holds no closure, so whatever keeps one can cross threads and unwinds.
@@ -65,7 +66,7 @@ impl Planner {
         if self.on_devices && offers.iter().any(suits_devices) {
             offers.retain(suits_devices);
         }
-        self.chooser.lineup(task, offers, patience)
+        self.chooser.lineup_or_trial(task, offers, patience)
     }
 
     /// For a side computation: it is free to use any method, and nobody watches it.
@@ -93,15 +94,15 @@ impl Planner {
         Self { cancel, ..self.clone() }
     }
 
-    /// For one of several `racers`. The favourite has half the memory, and is the one that a monitor follows.
+    /// For one of several `racers`. The favourite has most of the memory, and is the one that a monitor follows.
     pub(super) fn for_racer(&self, place: usize, racers: usize) -> Self {
         let mut planner = self.with_token(self.cancel.child());
         planner.is_in_a_race = true;
         if place > 0 {
-            planner.chooser.memory /= 2 * (racers - 1);
+            planner.chooser.memory = (self.memory() - budget::FAVOURITE.of(self.memory())) / (racers - 1);
             planner.monitor = None;
         } else if racers > 1 {
-            planner.chooser.memory /= 2;
+            planner.chooser.memory = budget::FAVOURITE.of(self.memory());
         }
         planner
     }

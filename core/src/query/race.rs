@@ -45,20 +45,23 @@ pub(crate) fn race<R: Send, T: Send>(
     delivered: &(dyn Fn() -> Delivered + Sync),
     run: impl Fn(R, &Planner) -> Result<T> + Sync,
 ) -> Result<(T, Method)> {
-    let Lineup { mut raced, priced, allowance } = lineup;
+    let Lineup { mut raced, priced, allowance, refusal } = lineup;
     let alone = |Offer { candidate, runner }| {
         planner.start(&candidate)?;
         Ok((run(runner, planner)?, candidate.method))
     };
     match (raced.len(), priced) {
         (0, Some(priced)) => alone(priced),
-        (1, None) => alone(raced.remove(0)),
+        (1, None) if refusal.is_none() => alone(raced.remove(0)),
         // A method that keeps to its allowance by itself needs no referee.
         (1, Some(priced)) if allowance.is_infinite() => alone(raced.remove(0)).or_else(|_| alone(priced)),
         (_, priced) => match (in_turns(planner, raced, allowance, delivered, &run), priced) {
             (Ok(Some(won)), _) => Ok(won),
             (_, Some(priced)) => alone(priced),
-            (Ok(None), None) => Err(Error::Cancelled),
+            (Ok(None), None) => {
+                planner.context().check()?;
+                Err(refusal.unwrap_or(Error::Cancelled))
+            }
             (Err(error), None) => Err(error),
         },
     }
@@ -230,7 +233,7 @@ mod tests {
             assert_ne!(outcome, Ok(0), "a fault in a method");
             outcome
         };
-        let lineup = Chooser::free(1 << 20).lineup("test", offers, f64::INFINITY)?;
+        let lineup = Chooser::free(1 << 20).lineup_or_trial("test", offers, tuning::TOO_LONG)?;
         race(&Planner::new(settings), lineup, &Delivered::default, run)
     }
 
@@ -251,6 +254,14 @@ mod tests {
         let priced = Offer::new(Candidate::priced(Method::Series, Cost::of_time(1e7)), (Some(1), Ok(2)));
         let offers = vec![guessed(Method::Walk, 1e3, ENDLESS), priced];
         assert_eq!(winner(&Settings::default(), offers), Ok((2, Method::Series)));
+    }
+
+    #[test]
+    fn what_is_guessed_to_take_hours_is_tried_and_then_refused() {
+        let quick = vec![guessed(Method::Lattice, 1e20, (Some(1), Ok(1)))];
+        assert_eq!(winner(&Settings::default(), quick), Ok((1, Method::Lattice)));
+        let endless = vec![guessed(Method::Lattice, 1e20, ENDLESS)];
+        assert!(matches!(winner(&Settings::default(), endless), Err(Error::TooLong { .. })));
     }
 
     #[test]

@@ -30,7 +30,7 @@ impl<'a> RankQuestion<'a> {
         let planner = &planner.by_formula();
         let rivals = Rivals { guess: patience, ..Rivals::NONE };
         let offers = planner.chooser.offers(methods, rivals, |method, rivals| method.offer(self, planner, rivals))?;
-        planner.chooser.lineup("rank this set", offers, patience)
+        planner.chooser.lineup_or_trial("rank this set", offers, patience)
     }
 
     /// A lineup that should take no more than `patience`, if there is one. The caller has another way.
