@@ -143,6 +143,8 @@ check_slurm() {
 allow_mpi() {
     export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
     export PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
+    # Open MPI passes over loopback once that has a second address, as it has for Slurm.
+    export OMPI_MCA_oob_tcp_if_include=127.0.0.0/8
 }
 
 check_mpi() {
