@@ -146,6 +146,9 @@ fn what_could_be_misread_is_refused() {
         ("Order,Amount\n#A1001,about 5\n#A1004,310.50\n", Some("Amount"), "line 2: 'about 5'"),
         ("Order,Amount\n#1001,1,250.25\n#1004,310.50\n", Some("Amount"), "line 2"),
         ("1250,25 310,50\n", None, "decimal comma"),
+        ("1O0\n5\n7\n", None, "line 1: '1O0'"),
+        ("1O.50\n5 €\n7 €\n", None, "'1O.50'"),
+        ("\"3\"4\n5\n", None, "after the quoted cell"),
         ("Amount,Code\n\"3\"4,34\n5,6\n", Some("Amount"), "line 2: '\"3\"4'"),
     ] {
         let outcome = amounts(text.as_bytes(), column, None);

@@ -8,6 +8,7 @@ use super::transcript::{self, SHORTENED, is_elision};
 use super::values::List;
 use super::{comments, grid, list, nested, one_column};
 use crate::args::DecimalMark;
+use crate::error::quote;
 
 /// The numbers of some arguments.
 pub(crate) fn typed(arguments: &str, allows_point: bool) -> Result<List, String> {
@@ -66,9 +67,17 @@ fn list_or_table(text: &Text, is_series: bool) -> Result<List, String> {
         {
             return Err(error);
         }
-        (Some(table), _) if table.columns.len() == 1 && picked.is_none() => {
+        (Some(table), list_error) if table.columns.len() == 1 && picked.is_none() => {
             // It has the headings of a list, each of which gets a note.
+            let earlier_notes = notes.len();
             text.body(&mut notes)?;
+            if let Some(name) = table.columns[0].name.as_deref().filter(|_| notes.len() == earlier_notes) {
+                // What a list takes for no heading may be a mistyped value, such as `1O0`.
+                if name.contains(char::is_numeric) {
+                    return Err(list_error.unwrap_or_else(|| format!("{} is no heading and no number", quote(name))));
+                }
+                notes.push(format!("skipped the heading {}", quote(name)));
+            }
             table.read(text)?
         }
         (Some(table), _) if table.columns.len() == 1 && picked.is_some_and(|name| table.find(name.trim()).is_err()) => {
