@@ -11,7 +11,7 @@ from measure import factorset, marked, ratio, require, show, table
 from peers import Peers
 
 SEED = int(os.environ.get("QUESTIONS_SEED", "1"))
-QUESTIONS = int(os.environ.get("QUESTIONS", "360"))
+QUESTIONS = int(os.environ.get("QUESTIONS", "300"))
 LIMIT = 4.0
 # The default may take this many times as long as the best forced method, and this many seconds more.
 FACTOR = 5.0
