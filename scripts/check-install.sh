@@ -55,5 +55,9 @@ done
 # Python starts a process differently from Rust, so the script that pip installs takes the tests that could show it.
 cd "$repository"
 unset CARGO_PROFILE_DEV_OPT_LEVEL
-CARGO_TARGET_DIR=$shared_target FACTORSET_UNDER_TEST=$work/pip-wheel/bin/factorset \
+export CARGO_TARGET_DIR=$shared_target
+# Their jobs would take minutes with no optimisation, so the script gets the test build of the same sources.
+need_test_build
+cp "$CARGO_TARGET_DIR/debug/lib_native.so" "$work"/pip-wheel/lib/python3*/site-packages/factorset/_native.abi3.so
+PYTHONPATH='' FACTORSET_UNDER_TEST=$work/pip-wheel/bin/factorset \
     cargo test --quiet "${TESTED[@]}" --test suite -- commands:: output:: signals:: terminal::
