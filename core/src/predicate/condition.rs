@@ -50,7 +50,7 @@ impl Predicate {
     /// The rows that both accept.
     pub(crate) fn and(&self, other: &Self) -> Self {
         let nodes = [&self.nodes[..], &other.nodes, &[Node::Binary(Operator::And)]].concat();
-        Self { hides_last: self.hides_last, ..Self::new(nodes, self.dimension) }
+        Self { hides_last: self.hides_last || other.hides_last, ..Self::new(nodes, self.dimension) }
     }
 
     /// The rows of `base`, or all of so many coefficients, where `sum` is `least` or more.
@@ -77,8 +77,11 @@ impl Predicate {
             }
             nodes.extend([Node::Constant(least.clone()), Node::Binary(Operator::AtLeast)]);
         }
-        nodes.extend(base.into_iter().flat_map(|base| base.nodes.iter().cloned().chain([Node::Binary(Operator::And)])));
-        Self { hides_last: base.is_some_and(|base| base.hides_last), ..Self::new(nodes, dimension) }
+        let bound = Self::new(nodes, dimension);
+        match base {
+            Some(base) => bound.and(base),
+            None => bound,
+        }
     }
 
     /// Its linear cases, which are worked out when they are first needed.

@@ -42,13 +42,9 @@ impl Window {
         let nodes =
             vec![Node::Variable(Variable::Coefficient(d)), Node::Constant(width), Node::Binary(Operator::AtMost)];
         let problem = Problem::new(last, first.generators().iter().chain([Integer::ONE]))?;
-        Ok(Self { problem, predicate: Self::hiding(nodes, d), condition: None })
-    }
-
-    fn hiding(nodes: Vec<Node>, columns: usize) -> Predicate {
-        let mut predicate = Predicate::new(nodes, columns + 1);
+        let mut predicate = Predicate::new(nodes, d + 1);
         predicate.hides_last = true;
-        predicate
+        Ok(Self { problem, predicate, condition: None })
     }
 
     fn parse(&self, text: &str, condition: bool) -> Result<Vec<Node>> {
@@ -57,8 +53,7 @@ impl Window {
 
     /// Keeps only the rows that meet `condition` too. It is written as for a [`Predicate`], and `n` is a row's sum.
     pub fn filter(&self, condition: &str) -> Result<Self> {
-        let nodes = [&self.predicate.nodes[..], &self.parse(condition, true)?, &[Node::Binary(Operator::And)]].concat();
-        let predicate = Self::hiding(nodes, self.problem.dimension() - 1);
+        let predicate = self.predicate.and(&Predicate::new(self.parse(condition, true)?, self.problem.dimension()));
         predicate.bits(&self.problem)?;
         Ok(Self { problem: self.problem.clone(), condition: Some(predicate.to_string()), predicate })
     }
