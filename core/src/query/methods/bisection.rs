@@ -9,7 +9,6 @@ use crate::predicate::set::RowSet;
 use crate::query::kinds::{BestMethod, BestQuestion, Offered, Optimiser};
 use crate::query::listing::Listing;
 use crate::query::planner::Planner;
-use crate::walk::price::WalkSample;
 
 pub(crate) struct Bisection;
 
@@ -26,8 +25,7 @@ impl BestMethod for Bisection {
         // Each search takes no longer than a walk of everything, and far less where another method can help it.
         let mut search = tuning::MOMENT;
         if rivals.guess > tuning::PRICING {
-            let work = WalkSample::rough(set, &Slice::ALL);
-            search = search.min(work.nodes * tuning::STEP + work.rows * Job::new(set, SliceGoal::First).row_time());
+            search = search.min(Job::new(set, SliceGoal::First).rough_walk_time());
         }
         let candidate =
             Candidate::guessed(Method::Bisection, Cost::of_time(searches * (search + tuning::SEARCH_START)), 0.0);

@@ -10,7 +10,7 @@ use crate::model::{Candidate, Listed, Method, Result, Rivals, Slice, tuning};
 use crate::query::feed::Feed;
 use crate::query::kinds::{CountMethod, CountQuestion, Counter, Offered, Tally};
 use crate::query::planner::Planner;
-use crate::walk::price::{WalkSample, sampling_time};
+use crate::walk::price::sampling_time;
 
 pub(crate) struct Series;
 
@@ -46,8 +46,7 @@ impl CountMethod for Cones {
         let may_lose_to_a_walk = job.set.predicate.is_some() && rivals.price > sampling_time(job.set);
         if may_lose_to_a_walk && applies(question, planner) && rivals.asked_for.is_none() {
             // A condition can make many vertices, whose pricing must not outlast a short walk.
-            let work = WalkSample::rough(job.set, &Slice::ALL);
-            rivals.guess = rivals.guess.min(work.nodes * tuning::STEP + work.rows * job.row_time());
+            rivals.guess = rivals.guess.min(job.rough_walk_time());
         }
         // Some cases may still be best counted by a series.
         let Some(mut offer) = by_formula(question, planner, (&FORMULAS[FORMULAS.len() - 1..], CASE_FORMULAS), rivals)?

@@ -14,7 +14,6 @@ use crate::query::kinds::{
     CountMethod, CountQuestion, Counter, Indexer, Lister, Offered, RankMethod, RankQuestion, RowMethod, RowsQuestion,
 };
 use crate::query::planner::Planner;
-use crate::walk::price::WalkSample;
 use crate::walk::sorted_rows::{SortedRows, SortedSource};
 
 /// About the counts at one level that an unranking takes, with a good first guess.
@@ -47,8 +46,7 @@ impl RankMethod for SuffixCounts {
         let mut rival = rivals.guess.min(tuning::TOO_LONG);
         if rivals.asked_for.is_none() {
             // A condition can make many vertices, whose pricing must not outlast a short walk.
-            let work = WalkSample::rough(set, &Slice::ALL);
-            rival = rival.min(work.nodes * tuning::STEP + work.rows * Job::new(set, SliceGoal::Count).row_time());
+            rival = rival.min(Job::new(set, SliceGoal::Count).rough_walk_time());
         }
         let counts = 1.0 + queries * ConditionalIndex::probes(&set.problem);
         let offer = Conditional::offer(set, counts, CASE_FORMULAS, planner.chooser, rival, context)?;
